@@ -1,0 +1,1 @@
+"""Five published stress analyses of ECG, skin conductance and respiration."""

@@ -1,0 +1,1 @@
+"""How jobs write tables, figures and logs."""

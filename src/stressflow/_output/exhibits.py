@@ -1,0 +1,93 @@
+"""What an analysis hands to the report: figures, tables, findings and values to set beside the paper's."""
+
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from stressflow._output.latex import latex_table
+from stressflow._output.style import RED
+from stressflow._output.tables import write_table
+
+Method = Literal["published", "corrected", "both", "data"]
+"""Whether an exhibit follows the paper, our correction or extension, shows both, or only shows the data."""
+
+_LONGEST_TSV_ROWS = 20_000
+_LONGEST_LATEX_ROWS = 500
+
+
+class Exhibits:
+    """Writes `figures/`, `tables/` and `exhibits.json` in a folder.
+
+    Names are fixed words, never a user's text. `items` are the paper's own ids, such as "Figure 4", as in
+    config/published/. The report shows everything in the order in which it was added.
+    """
+
+    def __init__(self, folder: str | Path, simulated: bool, subject: str | None = None) -> None:
+        self._folder, self._simulated = Path(folder), simulated
+        self._index: dict[str, Any] = {
+            "format": 1, "subject": subject, "exhibits": [], "findings": [], "methods": [], "lacks": {}, "values": {},
+        }  # fmt: skip
+        for kind in ("figures", "tables"):
+            (self._folder / kind).mkdir(parents=True, exist_ok=True)
+
+    def finding(self, text: str, headline: bool = False) -> None:
+        """A computed result in plain words. Headline findings, two at most, open the report."""
+        self._index["findings"].append({"text": text, "headline": headline})
+
+    def methods(self, text: str) -> None:
+        """A paragraph of methods text, written from the settings in use."""
+        self._index["methods"].append(text)
+
+    def lacks(self, items: Sequence[str], what: str) -> None:
+        """These items of the paper cannot be made, or only in part, for want of `what`: "respiration", say."""
+        self._index["lacks"].update(dict.fromkeys(items, what))
+
+    def value(self, key: str, value: float) -> None:
+        """Our counterpart of the published value that has this key in config/published/."""
+        self._index["values"][key] = float(value) if math.isfinite(value) else None
+
+    def table(self, name: str, table: pd.DataFrame, caption: str, method: Method, items: Sequence[str] = ()) -> None:
+        files = self._write_numbers(name, table)
+        if len(table) <= _LONGEST_LATEX_ROWS:
+            files["tex"] = f"tables/{name}.tex"
+            label = "Simulated data. " if self._simulated else ""
+            (self._folder / files["tex"]).write_text(latex_table(table, label + caption), "utf-8")
+        self._add("table", name, caption, method, items, files)
+
+    def figure(
+        self, name: str, figure: Figure, numbers: pd.DataFrame, caption: str, method: Method, items: Sequence[str] = ()
+    ) -> None:
+        """Save a figure as PNG and PDF, with the numbers that it draws."""
+        if self._simulated:
+            figure.supxlabel("Simulated data", x=0.995, ha="right", fontsize=7, color=RED)
+        files = {"png": f"figures/{name}.png", "pdf": f"figures/{name}.pdf", **self._write_numbers(name, numbers)}
+        figure.savefig(self._folder / files["png"], pil_kwargs={"compress_level": 3})
+        figure.set_layout_engine("none")  # Laying out is the slow part, and the PNG has settled it.
+        figure.savefig(self._folder / files["pdf"], metadata={"CreationDate": None})
+        self._add("figure", name, caption, method, items, files)
+
+    def write(self) -> None:
+        (self._folder / "exhibits.json").write_text(json.dumps(self._index, indent=1, ensure_ascii=False), "utf-8")
+
+    def _write_numbers(self, name: str, table: pd.DataFrame) -> dict[str, str]:
+        if self._simulated:
+            table = table.assign(simulated=True)
+        if len(table) > _LONGEST_TSV_ROWS:
+            table.to_parquet(self._folder / f"tables/{name}.parquet", index=False)
+            return {"parquet": f"tables/{name}.parquet"}
+        write_table(table, self._folder / f"tables/{name}.tsv")
+        return {"tsv": f"tables/{name}.tsv"}
+
+    def _add(
+        self, kind: str, name: str, caption: str, method: Method, items: Sequence[str], files: dict[str, str]
+    ) -> None:
+        if any(exhibit["name"] == name for exhibit in self._index["exhibits"]):
+            raise ValueError(f"two exhibits are named {name!r}")
+        self._index["exhibits"].append(
+            {"kind": kind, "name": name, "caption": caption, "method": method, "items": list(items), "files": files}
+        )

@@ -1,0 +1,26 @@
+"""Result tables as TSV, with ids that stay text."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+_TEXT_COLUMNS = ("subject", "recording", "condition", "reference", "predicted", "signal", "label", "reason")
+
+
+def write_table(table: pd.DataFrame, path: str | Path, float_format: str = "%.8g") -> None:
+    """Write without the index. A missing value is an empty cell."""
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    table.to_csv(path, sep="\t", index=False, float_format=float_format, lineterminator="\n", encoding="utf-8")
+
+
+def read_table(path: str | Path, text: Iterable[str] = ()) -> pd.DataFrame:
+    """Read a result table. Id columns and those named in `text` stay as typed: `007`, `NA` and the empty string."""
+    converters = dict.fromkeys((*_TEXT_COLUMNS, *text), str)
+    return pd.read_csv(path, sep="\t", converters=converters, keep_default_na=False, na_values=[""], encoding="utf-8")
+
+
+def read_tables(paths: Iterable[str | Path], text: Iterable[str] = ()) -> pd.DataFrame:
+    """Read tables that have the same columns into one."""
+    tables = [read_table(path, text) for path in paths]
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)

@@ -1,0 +1,1 @@
+"""A stress state from two point processes, after Wickramasuriya and Faghih."""

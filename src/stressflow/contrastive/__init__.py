@@ -1,0 +1,1 @@
+"""SimCLR on ECG, after Nath et al."""

@@ -1,0 +1,1 @@
+"""Adaptive point-process model of heartbeats, after Roy and Pan."""

@@ -1,0 +1,1 @@
+"""Splits, models and scores that the classifiers share."""

@@ -1,0 +1,1 @@
+"""Stress levels from ECG and respiration, after Han et al."""

@@ -1,0 +1,1 @@
+"""The history-dependent inverse Gaussian model of heartbeats."""

@@ -1,0 +1,1 @@
+"""From raw signals to beats, skin-conductance responses and breaths, with their quality."""

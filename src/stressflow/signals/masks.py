@@ -1,0 +1,51 @@
+"""Masked stretches, and the status that follows from how much they leave."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stressflow.signals.model import Mask, Quality
+
+_OK_FRACTION = 0.9
+
+
+def true_runs(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Start and stop index of each run of true values, a row a run."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def masks_from_flags(flags: NDArray[np.bool_], rate_hz: float, reason: str) -> list[Mask]:
+    return [Mask(start / rate_hz, stop / rate_hz, reason) for start, stop in true_runs(flags).tolist()]
+
+
+def merged(masks: Iterable[Mask]) -> NDArray[np.float64]:
+    """Start and end of the union of the masks, a row a stretch, in order."""
+    spans: list[list[float]] = []
+    for mask in sorted(masks, key=lambda mask: mask.start_s):
+        if spans and mask.start_s <= spans[-1][1]:
+            spans[-1][1] = max(spans[-1][1], mask.end_s)
+        else:
+            spans.append([mask.start_s, mask.end_s])
+    return np.array(spans, dtype=float).reshape(-1, 2)
+
+
+def touches(masks: Iterable[Mask], start_s: ArrayLike, end_s: ArrayLike | None = None) -> NDArray[np.bool_]:
+    """Whether each moment, or each stretch, meets a mask."""
+    spans = merged(masks)
+    begun = np.searchsorted(spans[:, 0], np.asarray(start_s if end_s is None else end_s), side="right")
+    return np.asarray(begun > np.searchsorted(spans[:, 1], np.asarray(start_s), side="right"))
+
+
+def grade(duration_s: float, masks: Sequence[Mask], unusable: str = "", **details: float | str) -> Quality:
+    """The quality of a signal with these masks. `unusable`, if given, is why none of it can be used."""
+    masked_s = float(np.diff(np.clip(merged(masks), 0, duration_s)).sum())
+    fraction = max(1 - masked_s / duration_s, 0.0) if duration_s > 0 else 0.0
+    seconds: Counter[str] = Counter()
+    for mask in masks:
+        seconds[mask.reason] += mask.end_s - mask.start_s  # type: ignore[assignment]
+    lost = "; ".join(f"{reason}: {total:.1f} s" for reason, total in seconds.most_common())
+    if unusable or fraction <= 0:
+        return Quality("unusable", 0.0, unusable or lost or "the signal is empty", duration_s, tuple(masks), details)
+    return Quality("ok" if fraction >= _OK_FRACTION else "partial", fraction, lost, duration_s, tuple(masks), details)

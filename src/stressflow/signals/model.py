@@ -1,0 +1,105 @@
+"""Processed signals: what every analysis starts from. Times are seconds from the recording's start."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stressflow.io.model import Waveform
+
+NORMAL = "normal"
+ECG_RATE_HZ = 250.0
+"""The rate at which cleaned ECG is kept."""
+EDA_RATE_HZ = 4.0
+
+
+@dataclass(frozen=True)
+class Mask:
+    """A stretch of a signal from which nothing is computed."""
+
+    start_s: float
+    end_s: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Quality:
+    """`status` is ok, partial, unusable (read, but holds nothing to analyse) or failed (could not be processed)."""
+
+    status: str
+    usable_fraction: float
+    reason: str = ""
+    duration_s: float = 0.0
+    masks: tuple[Mask, ...] = ()
+    details: dict[str, float | str] = field(default_factory=dict)
+    """Further columns of quality.tsv, such as polarity."""
+
+    @property
+    def usable(self) -> bool:
+        return self.status in ("ok", "partial")
+
+
+@dataclass(frozen=True)
+class Beats:
+    """Every detected beat. `label` is `normal`, or why the beat is not.
+
+    `rr_s` is the interval that ends at each beat: NaN at the first, and after a gap or a masked stretch.
+    """
+
+    time_s: NDArray[np.float64]
+    rr_s: NDArray[np.float64]
+    label: NDArray[np.str_]
+
+    @property
+    def nn_s(self) -> NDArray[np.float64]:
+        """`rr_s` where both of its beats are normal, else NaN, so that no difference or history spans a break."""
+        normal = self.label == NORMAL
+        return np.where(normal & np.roll(normal, 1), self.rr_s, np.nan)
+
+
+@dataclass(frozen=True)
+class Breaths:
+    """Each breath from valley (`onset_s`) through peak to valley (`end_s`); `amplitude` is in the signal's unit."""
+
+    onset_s: NDArray[np.float64]
+    peak_s: NDArray[np.float64]
+    end_s: NDArray[np.float64]
+    amplitude: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Responses:
+    peak_s: NDArray[np.float64]
+    amplitude_us: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Conductance:
+    """Skin conductance at `EDA_RATE_HZ` from time 0. Values where `masked` is true are not measurements."""
+
+    raw_us: NDArray[np.float64]
+    clean_us: NDArray[np.float64]
+    tonic_us: NDArray[np.float64]
+    phasic_us: NDArray[np.float64]
+    masked: NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Recording:
+    """The signals of one recording, on one clock. A part is None where it was not recorded or cannot be used.
+
+    `quality` is keyed by the signal's name in recordings.tsv. `ecg` is cleaned, upright and at `ECG_RATE_HZ`.
+    """
+
+    name: str
+    quality: dict[str, Quality]
+    beats: Beats | None = None
+    breaths: Breaths | None = None
+    responses: Responses | None = None
+    conductance: Conductance | None = None
+    ecg: Waveform | None = None
+    rsp: Waveform | None = None
+
+    @property
+    def duration_s(self) -> float:
+        return max((quality.duration_s for quality in self.quality.values()), default=0.0)

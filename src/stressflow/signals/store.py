@@ -1,0 +1,77 @@
+"""A subject's processed signals on disk: the folder `signals/<subject>/` of the results."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stressflow._output.tables import read_table, write_table
+from stressflow.io.model import Waveform
+from stressflow.signals.model import Beats, Breaths, Conductance, Mask, Quality, Recording, Responses
+
+_FORMAT = 1
+_INDEX = "signals.json"
+_TABLES: dict[str, Any] = {"beats": Beats, "breaths": Breaths, "responses": Responses}
+_WAVEFORMS = ("ecg", "rsp")
+
+
+def save_recordings(folder: str | Path, recordings: Iterable[Recording]) -> None:
+    index = {recording.name: _save(Path(folder) / recording.name, recording) for recording in recordings}
+    Path(folder, _INDEX).write_text(json.dumps({"format": _FORMAT, "recordings": index}, default=float), "utf-8")
+
+
+def load_recordings(folder: str | Path) -> list[Recording]:
+    """A subject's recordings, in the sheet's order. Waveforms are memory-mapped and read-only."""
+    return [_load(Path(folder) / name, name, entry) for name, entry in _index(folder).items()]
+
+
+def load_quality(folder: str | Path) -> dict[str, dict[str, Quality]]:
+    """Quality by recording, then by signal, without reading the signals."""
+    return {name: _quality(entry) for name, entry in _index(folder).items()}
+
+
+def _index(folder: str | Path) -> dict[str, Any]:
+    return json.loads(Path(folder, _INDEX).read_text("utf-8"))["recordings"]
+
+
+def _quality(entry: dict[str, Any]) -> dict[str, Quality]:
+    return {
+        signal: Quality(**{**quality, "masks": tuple(Mask(**mask) for mask in quality["masks"])})
+        for signal, quality in entry["quality"].items()
+    }
+
+
+def _save(folder: Path, recording: Recording) -> dict[str, Any]:
+    folder.mkdir(parents=True, exist_ok=True)
+    parts: dict[str, Any] = {}
+    for name in _TABLES:
+        if (part := getattr(recording, name)) is not None:
+            write_table(pd.DataFrame(vars(part)), folder / f"{name}.tsv", float_format="%.12g")
+            parts[name] = {}
+    if recording.conductance is not None:
+        pd.DataFrame(vars(recording.conductance)).to_parquet(folder / "conductance.parquet")
+        parts["conductance"] = {}
+    for name in _WAVEFORMS:
+        if (waveform := getattr(recording, name)) is not None:
+            np.save(folder / f"{name}.npy", np.asarray(waveform.values, dtype=np.float32))
+            parts[name] = {"rate_hz": waveform.rate_hz, "unit": waveform.unit}
+    return {"quality": {signal: asdict(quality) for signal, quality in recording.quality.items()}, "parts": parts}
+
+
+def _load(folder: Path, name: str, entry: dict[str, Any]) -> Recording:
+    parts: dict[str, Any] = {}
+    for part, facts in entry["parts"].items():
+        if part in _TABLES:
+            table = read_table(folder / f"{part}.tsv")
+            columns = [field.name for field in fields(_TABLES[part])]
+            parts[part] = _TABLES[part](*(np.array(table[c], dtype=str if c == "label" else float) for c in columns))
+        elif part in _WAVEFORMS:
+            parts[part] = Waveform(np.load(folder / f"{part}.npy", mmap_mode="r"), **facts)
+        else:
+            table = pd.read_parquet(folder / "conductance.parquet")
+            parts[part] = Conductance(**{column: np.array(table[column]) for column in table})
+    return Recording(name, _quality(entry), **parts)

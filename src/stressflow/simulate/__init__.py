@@ -1,0 +1,1 @@
+"""Simulated recordings from a known stress state."""

@@ -1,0 +1,1 @@
+"""Lomb-Scargle stress indices, after the Waterloo thesis."""

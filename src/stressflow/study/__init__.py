@@ -1,0 +1,1 @@
+"""A study: its sheets, its settings and their checks."""

@@ -1,0 +1,31 @@
+"""Every setting, with its default: one frozen dataclass a section of config.yaml."""
+
+from dataclasses import dataclass, field
+
+from stressflow.study.settings.arousal import ArousalSettings
+from stressflow.study.settings.contrastive import ContrastiveSettings
+from stressflow.study.settings.ecg import EcgSettings
+from stressflow.study.settings.eda import EdaSettings
+from stressflow.study.settings.heartbeat import HeartbeatSettings
+from stressflow.study.settings.levels import LevelsSettings
+from stressflow.study.settings.rsp import RspSettings
+from stressflow.study.settings.simulate import SimulateSettings
+from stressflow.study.settings.spectra import SpectraSettings
+
+
+@dataclass(frozen=True)
+class SignalsSettings:
+    ecg: EcgSettings = field(default_factory=EcgSettings)
+    eda: EdaSettings = field(default_factory=EdaSettings)
+    rsp: RspSettings = field(default_factory=RspSettings)
+
+
+@dataclass(frozen=True)
+class Settings:
+    signals: SignalsSettings = field(default_factory=SignalsSettings)
+    spectra: SpectraSettings = field(default_factory=SpectraSettings)
+    heartbeat: HeartbeatSettings = field(default_factory=HeartbeatSettings)
+    arousal: ArousalSettings = field(default_factory=ArousalSettings)
+    levels: LevelsSettings = field(default_factory=LevelsSettings)
+    contrastive: ContrastiveSettings = field(default_factory=ContrastiveSettings)
+    simulate: SimulateSettings = field(default_factory=SimulateSettings)
