@@ -1,0 +1,108 @@
+"""How good a classifier is, and how sure we can be of that. The subject is the unit of every inference."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_RESAMPLES = 2000
+_PERMUTATIONS = 1999
+
+
+@dataclass(frozen=True)
+class Predictions:
+    """A row a window. `truth` and `predicted` are indices into `classes`."""
+
+    classes: tuple[str, ...]
+    subjects: NDArray[np.generic]
+    truth: NDArray[np.integer]
+    predicted: NDArray[np.integer]
+
+    def confusion(self) -> NDArray[np.int64]:
+        """Counts of windows: a row for each true class, a column for each predicted one."""
+        return self.confusion_by_subject().sum(axis=0)
+
+    def confusion_by_subject(self) -> NDArray[np.int64]:
+        """One confusion matrix a subject, in the order of their sorted ids."""
+        ids, codes = np.unique(self.subjects, return_inverse=True)
+        counts = np.zeros((len(ids), len(self.classes), len(self.classes)), dtype=np.int64)
+        np.add.at(counts, (codes, np.asarray(self.truth, dtype=int), np.asarray(self.predicted, dtype=int)), 1)
+        return counts
+
+
+@dataclass(frozen=True)
+class Scores:
+    """`macro` averages over the classes that occur or are predicted; `weighted` weighs them by their true windows.
+
+    A class that is never predicted has a precision of 0. `chance` is the balanced accuracy of any guess, and
+    `majority` the accuracy of always naming the commonest class.
+    """
+
+    accuracy: float
+    balanced_accuracy: float
+    precision_macro: float
+    recall_macro: float
+    f1_macro: float
+    precision_weighted: float
+    recall_weighted: float
+    f1_weighted: float
+    chance: float
+    majority: float
+
+
+def score_confusion(matrix: ArrayLike) -> Scores:
+    """Scores of a confusion matrix whose rows are the true classes. Balanced accuracy needs two true classes."""
+    counts = np.asarray(matrix, dtype=float)
+    hits, true, called = np.diag(counts), counts.sum(axis=1), counts.sum(axis=0)
+    if not true.any():
+        return Scores(*[np.nan] * 10)
+    by_class = np.stack(
+        [hits / np.maximum(called, 1), hits / np.maximum(true, 1), 2 * hits / np.maximum(true + called, 1)]
+    )
+    occurring = true > 0
+    several = occurring.sum() > 1
+    values = (
+        hits.sum() / true.sum(),
+        _balanced(counts, occurring) if several else np.nan,
+        *by_class[:, true + called > 0].mean(axis=1),
+        *by_class @ true / true.sum(),
+        1 / occurring.sum() if several else np.nan,
+        true.max() / true.sum(),
+    )
+    return Scores(*map(float, values))
+
+
+def subject_interval(predictions: Predictions, seed: int = 0) -> tuple[float, float]:
+    """The 95% percentile interval of balanced accuracy, from resampling whole subjects. NaN with one subject."""
+    counts = predictions.confusion_by_subject()
+    occurring = counts.sum(axis=(0, 2)) > 0
+    if len(counts) < 2 or occurring.sum() < 2:
+        return np.nan, np.nan
+    draws = np.random.default_rng(seed).multinomial(len(counts), np.full(len(counts), 1 / len(counts)), _RESAMPLES)
+    # A resample that has lost a class has no balanced accuracy of the same meaning, and is left out.
+    low, high = np.nanpercentile(_balanced(np.tensordot(draws, counts, 1), occurring), [2.5, 97.5])
+    return float(low), float(high)
+
+
+def permutation_p(predictions: Predictions, seed: int = 0) -> float:
+    """How often balanced accuracy is as high when each subject's conditions swap labels at random.
+
+    Whole conditions are swapped, since neighbouring windows resemble each other and are not exchangeable. The
+    predictions stay fixed: no model is refitted.
+    """
+    counts, rng = predictions.confusion_by_subject(), np.random.default_rng(seed)
+    occurring = counts.sum(axis=(0, 2)) > 0
+    if occurring.sum() < 2:
+        return np.nan
+    shuffled = np.zeros((_PERMUTATIONS, *counts.shape[1:]))
+    for matrix in counts:
+        own = np.flatnonzero(matrix.sum(axis=1))
+        shuffled[:, own] += matrix[rng.permuted(np.tile(own, (_PERMUTATIONS, 1)), axis=1)]
+    as_high = _balanced(shuffled, occurring) >= _balanced(counts.sum(axis=0), occurring) - 1e-12
+    return float((1 + as_high.sum()) / (1 + _PERMUTATIONS))
+
+
+def _balanced(counts: NDArray[np.number], occurring: NDArray[np.bool_]) -> NDArray[np.float64]:
+    with np.errstate(invalid="ignore"):
+        recall = np.diagonal(counts, axis1=-2, axis2=-1) / counts.sum(axis=-1)
+    return np.asarray(recall[..., occurring].mean(axis=-1))
