@@ -1,0 +1,70 @@
+"""Goodness of fit by time rescaling: under a right model the rescaled intervals are independent and uniform.
+
+NaN marks an interval that was left out; every function here skips it.
+"""
+
+import numpy as np
+from numba import njit
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
+
+from stressflow.pointprocess.density import log_survival
+
+_KS_95 = 1.36
+_NORMAL_95 = 1.96
+
+
+def rescale(w_s: ArrayLike, mu_s: ArrayLike, kappa_s: ArrayLike) -> NDArray[np.float64]:
+    """1 − exp(−∫λ) over each interval, which is its distribution function where μ and κ hold throughout it."""
+    w, mu, kappa = (np.array(values, dtype=float) for values in np.broadcast_arrays(w_s, mu_s, kappa_s))
+    return -np.expm1(_log_survivals(w, mu, kappa))
+
+
+@njit(cache=True)
+def _log_survivals(w: NDArray[np.float64], mu: NDArray[np.float64], kappa: NDArray[np.float64]) -> NDArray[np.float64]:
+    values = np.empty(len(w))
+    for k in range(len(w)):
+        values[k] = log_survival(w[k], mu[k], kappa[k])
+    return values
+
+
+def ks_curve(rescaled: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The uniform quantiles and the sorted rescaled intervals: the two axes of a KS plot."""
+    observed = np.sort(rescaled[~np.isnan(rescaled)])
+    return (np.arange(len(observed)) + 0.5) / max(len(observed), 1), observed
+
+
+def ks_distance(rescaled: NDArray[np.float64]) -> float:
+    """The Kolmogorov-Smirnov distance from the uniform distribution."""
+    uniform, observed = ks_curve(rescaled)
+    return float(np.abs(observed - uniform).max() + 0.5 / len(observed)) if len(observed) else np.nan
+
+
+def ks_bound(rescaled: NDArray[np.float64]) -> float:
+    """The distance that a right model stays within 95% of the time."""
+    return _KS_95 / _root_count(rescaled)
+
+
+def autocorrelation(rescaled: NDArray[np.float64], lags: int = 60) -> NDArray[np.float64]:
+    """Autocorrelation of the rescaled intervals' normal scores at lags 1 to `lags`. No pair spans a break."""
+    known = ~np.isnan(rescaled)
+    values = np.full(lags, np.nan)
+    scores = ndtri(np.clip(rescaled[known], 1e-9, 1 - 1e-9))
+    if len(scores) < 2 or np.ptp(scores) == 0:
+        return values
+    scores -= scores.mean()
+    run, total = np.cumsum(~known)[known], scores @ scores
+    for lag in range(1, min(lags + 1, len(scores))):
+        if (paired := run[lag:] == run[:-lag]).any():
+            # Scaled by the root of the share of pairs left, so that one bound holds at every lag.
+            values[lag - 1] = (scores[lag:] * paired) @ scores[:-lag] / total * np.sqrt(len(scores) / paired.sum())
+    return values
+
+
+def autocorrelation_bound(rescaled: NDArray[np.float64]) -> float:
+    """What 95% of the autocorrelations of independent intervals stay within."""
+    return _NORMAL_95 / _root_count(rescaled)
+
+
+def _root_count(rescaled: NDArray[np.float64]) -> float:
+    return float(np.sqrt(np.count_nonzero(~np.isnan(rescaled)) or np.nan))
