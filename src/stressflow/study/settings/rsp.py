@@ -7,4 +7,18 @@ from stressflow.study.settings._field import setting
 
 @dataclass(frozen=True)
 class RspSettings:
-    min_cycle_s: float = setting(0.9, "Shortest breath that is kept.", above=0)
+    detector: str = setting(
+        "default",
+        "Breath detector: peaks of a signal smoothed to suit the local rate, or Lu’s moving-average curve.",
+        choices=("default", "moving_average"),
+    )
+    inverted: bool = setting(False, "Whether the signal falls on breathing in.")
+    min_cycle_s: float = setting(0.9, "Shortest breath that is kept.", minimum=0.5, maximum=3)
+    max_cycle_s: float = setting(12.5, "Longest breath that is kept.", minimum=5, maximum=60)
+    min_amplitude: float = setting(
+        0.2,
+        "Shallowest breath that is kept, as a share of the typical one nearby (`moving_average`: of the mean).",
+        above=0,
+        maximum=1,
+    )
+    max_flat_s: float = setting(5.0, "A signal that holds one value for longer is masked as flat or clipped.", above=0)
