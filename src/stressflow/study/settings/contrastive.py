@@ -1,8 +1,36 @@
 """Settings of the `contrastive` analysis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from stressflow.study.settings._field import setting
+
+FEATURE_SETS = ("learned", "untrained", "conventional")
+CLASSIFIERS = ("random_forest", "svm", "xgboost", "fcnn")
+
+
+@dataclass(frozen=True)
+class PretrainingSettings:
+    """SimCLR. The paper gives the batch size alone."""
+
+    batch_size: int = setting(64, "Pairs of a window and its augmented copy in one step.", minimum=2)
+    learning_rate: float = setting(1e-3, "Adam’s step size.", above=0)
+    temperature: float = setting(0.1, "Temperature of the NT-Xent loss.", above=0)
+    noise: float = setting(0.2, "SD of the Gaussian noise added to a copy, in SDs of the ECG.", minimum=0)
+    scaling: float = setting(0.3, "A copy is scaled by a factor within 1 ± this.", minimum=0, maximum=1)
+    shift: float = setting(0.3, "Largest DC shift of a copy, in SDs of the ECG.", minimum=0)
+
+
+@dataclass(frozen=True)
+class ClassifierSettings:
+    """The paper's values."""
+
+    compare: tuple[str, ...] = setting(CLASSIFIERS, "Classifiers to score beside the headline.", choices=CLASSIFIERS)
+    fcnn_epochs: int = setting(50, "Epochs of the fully connected network on the frozen encoder.", minimum=1)
+    trees: int = setting(200, "Trees of the random forest and of XGBoost.", minimum=1)
+    forest_depth: int = setting(20, "Greatest depth of a random-forest tree.", minimum=1)
+    svm_c: float = setting(500.0, "C of the linear SVM.", above=0)
+    xgboost_depth: int = setting(30, "Greatest depth of an XGBoost tree.", minimum=1)
+    xgboost_rate: float = setting(1e-5, "Learning rate of XGBoost.", above=0)
 
 
 @dataclass(frozen=True)
@@ -12,4 +40,21 @@ class ContrastiveSettings:
         "ECG cleaning and detector: those of `signals.ecg`, or the paper’s.",
         choices=("default", "published"),
     )
+    window_s: float = setting(8.0, "Length of a window.", minimum=2, maximum=60)
+    step_s: float = setting(4.0, "Time from one window’s start to the next.", minimum=0.5)
+    amplitude: str = setting(
+        "window",
+        "Standardise each window, or keep amplitudes as recorded (the paper; needs one unit and gain for everyone).",
+        choices=("window", "recorded"),
+    )
+    epochs: int = setting(100, "Pretraining epochs under the random split; the paper has 100.", minimum=1)
+    subject_epochs: int = setting(100, "Pretraining epochs of each fold’s encoder under the subject split.", minimum=1)
+    folds: int = setting(5, "Folds of the subject split. Each trains an encoder.", minimum=2)
+    baseline_s: float = setting(
+        60.0, "First stretch of the baseline condition that calibrates a person’s features; 0 for none.", minimum=0
+    )
+    headline_features: str = setting("learned", "Features of the headline model.", choices=FEATURE_SETS)
+    headline_classifier: str = setting("fcnn", "Classifier of the headline model.", choices=CLASSIFIERS)
     seed: int = setting(0, "Seed of every random draw.", minimum=0)
+    pretraining: PretrainingSettings = field(default_factory=PretrainingSettings)
+    classifiers: ClassifierSettings = field(default_factory=ClassifierSettings)

@@ -1,0 +1,100 @@
+"""SimCLR: the encoder learns, without labels, to match each window with its augmented copy."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+from jax import Array
+from numpy.typing import NDArray
+
+from stressflow._output.logs import progress
+from stressflow.contrastive._adam import adam_start, adam_step
+from stressflow.contrastive._convolutions import peaks_and_gradient
+from stressflow.contrastive.network import Layer, Network, apply_dense, new_network
+from stressflow.study.settings.contrastive import PretrainingSettings
+
+
+class Training(NamedTuple):
+    """All that is needed to go on. `history` holds the loss and the pair-matching accuracy, a row a step taken."""
+
+    network: Network
+    optimiser: Any
+    history: NDArray[np.float32]
+
+
+def nt_xent(projections: Array, temperature: float) -> tuple[Array, Array]:
+    """The NT-Xent loss of Chen et al. (2020), and the share of rows whose nearest other row is their partner.
+
+    The first half of the rows are the windows, and the second half their copies in the same order.
+    """
+    rows = len(projections)
+    unit = projections * jax.lax.rsqrt(jnp.sum(projections**2, axis=1, keepdims=True) + 1e-12)
+    logits = jnp.where(jnp.eye(rows, dtype=bool), -jnp.inf, unit @ unit.T / temperature)
+    partner = jnp.roll(jnp.arange(rows), rows // 2)
+    loss = optax.softmax_cross_entropy_with_integer_labels(logits, partner).mean()
+    return loss, jnp.mean(logits.argmax(axis=1) == partner)
+
+
+def augment(
+    windows: NDArray[np.floating], settings: PretrainingSettings, rng: np.random.Generator
+) -> NDArray[np.float32]:
+    """Copies with Gaussian noise, scaling and a DC shift. The strengths assume an ECG whose SD is about 1."""
+    noise = settings.noise * rng.standard_normal(windows.shape, np.float32)
+    scale, shift = rng.uniform(-1, 1, (2, len(windows), 1))
+    return ((windows + noise) * (1 + settings.scaling * scale) + settings.shift * shift).astype(np.float32)
+
+
+def start_training(seed: int) -> Training:
+    network = new_network(seed)
+    return Training(network, adam_start(network), np.empty((0, 2), np.float32))
+
+
+def pretrain(
+    training: Training,
+    windows: NDArray[np.floating],
+    settings: PretrainingSettings,
+    epochs: int,
+    seed: int,
+    threads: int = 1,
+    name: str = "pretraining",
+) -> Iterator[Training]:
+    """Go on from `training` to the end of `epochs`, yielding the state after each step.
+
+    Random draws depend on the seed and the step alone, so going on from any yielded state ends in the same network.
+    An epoch leaves out the windows that do not fill a batch, which are others each time.
+    """
+    if len(windows) < 2:
+        raise ValueError("contrastive learning needs at least two windows")
+    batch = min(settings.batch_size, len(windows))
+    steps_per_epoch = len(windows) // batch
+    with ThreadPoolExecutor(threads) as pool:
+        for step in progress(range(len(training.history), epochs * steps_per_epoch), f"{name}, steps"):
+            epoch, place = divmod(step, steps_per_epoch)
+            order = np.random.default_rng([seed, 1, epoch]).permutation(len(windows))
+            originals = windows[order[place * batch : (place + 1) * batch]]
+            copies = augment(originals, settings, np.random.default_rng([seed, 2, step]))
+            scores, gradient = _gradient(training.network, np.vstack([originals, copies]), settings.temperature, pool)
+            if not np.isfinite(scores[0]):
+                raise FloatingPointError(f"the loss is not finite at step {step + 1}: lower the learning rate")
+            network, optimiser = adam_step(training.network, training.optimiser, gradient, settings.learning_rate)
+            training = Training(network, optimiser, np.vstack([training.history, scores]))
+            yield training
+
+
+def _gradient(
+    network: Network, views: NDArray[np.floating], temperature: float, pool: ThreadPoolExecutor
+) -> tuple[NDArray[np.float32], Network]:
+    pooled, by_convolutions = peaks_and_gradient(network.convolutions, views, pool)
+    scores, (d_layers, d_pooled) = _head_gradient((network.dense, *network.head), pooled, temperature)
+    return np.array(scores, np.float32), Network(by_convolutions(d_pooled), d_layers[0], d_layers[1:])
+
+
+@jax.jit
+@partial(jax.value_and_grad, argnums=(0, 1), has_aux=True)
+def _head_gradient(layers: tuple[Layer, ...], pooled: Array, temperature: float) -> tuple[Array, Array]:
+    return nt_xent(apply_dense(layers, pooled), temperature)

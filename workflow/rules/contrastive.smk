@@ -1,0 +1,86 @@
+"""SimCLR on ECG windows, and classifiers of stress types on learned and conventional features."""
+
+from stressflow.contrastive._plan import Cutting, encoder_plans
+
+CONTRASTIVE = f"{RESULTS}/contrastive"
+CONTRASTIVE_SUBJECTS = tuple(subject.id for subject in subjects_for("contrastive"))
+CONTRASTIVE_WINDOWS = for_subjects(f"{CONTRASTIVE}/windows/{{subject}}", "contrastive")
+CONTRASTIVE_TABLES = {name: f"{CONTRASTIVE}/{name}.tsv" for name in ("scores", "predictions", "training", "activations", "windows")}
+ENCODER_PLANS = encoder_plans(SETTINGS.contrastive, len(CONTRASTIVE_SUBJECTS))
+
+
+def encoder_plan(wildcards):
+    return ENCODER_PLANS[wildcards.split]
+
+
+def pretraining_threads(wildcards):
+    """A short schedule is mostly compilation, which one thread does."""
+    return 4 if encoder_plan(wildcards).epochs >= 10 else 1
+
+
+def pretraining_minutes(wildcards, input, attempt):
+    """A megabyte holds 125 windows, of which an epoch costs a slow core about 5 s."""
+    return int(attempt * (10 + 0.08 * size_mb(input) * (encoder_plan(wildcards).epochs + 1)))
+
+
+rule contrastive_windows:
+    input:
+        signals_for("contrastive"),
+    output:
+        directory(f"{CONTRASTIVE}/windows/{{subject}}"),
+    log:
+        f"{LOGS}/contrastive_windows/{{subject}}.log",
+    conda:
+        CONDA_ENV
+    threads: 1
+    resources:
+        **scaled(mem_mb=500, mem_per_mb=15, minutes=5, minutes_per_mb=0.05),
+    params:
+        **tracked("contrastive", subject=subject_of, conditions=STUDY.conditions, cutting=Cutting.of(SETTINGS.contrastive)),
+    script:
+        "../scripts/contrastive_windows.py"
+
+
+rule contrastive_encoder:
+    input:
+        CONTRASTIVE_WINDOWS,
+    output:
+        f"{CONTRASTIVE}/encoders/{{split}}.npz",
+    log:
+        f"{LOGS}/contrastive_encoder/{{split}}.log",
+    wildcard_constraints:
+        split=r"random|subject\d+",
+    conda:
+        CONDA_ENV
+    threads: pretraining_threads
+    resources:
+        mem_mb=scaled(mem_mb=3000, mem_per_mb=4, minutes=0, minutes_per_mb=0)["mem_mb"],
+        runtime=pretraining_minutes,
+    params:
+        **tracked("contrastive", plan=encoder_plan, classes=STUDY.conditions.types, subjects=CONTRASTIVE_SUBJECTS),
+    script:
+        "../scripts/contrastive_encoder.py"
+
+
+rule contrastive_scores:
+    input:
+        windows=CONTRASTIVE_WINDOWS,
+        encoders=[f"{CONTRASTIVE}/encoders/{split}.npz" for split in ENCODER_PLANS],
+    output:
+        **CONTRASTIVE_TABLES,
+    log:
+        f"{LOGS}/contrastive_scores.log",
+    conda:
+        CONDA_ENV
+    threads: 2
+    resources:
+        **scaled(mem_mb=2000, mem_per_mb=4, minutes=15, minutes_per_mb=1),
+    params:
+        **tracked("contrastive", settings=SETTINGS.contrastive, conditions=STUDY.conditions, subjects=CONTRASTIVE_SUBJECTS),
+    script:
+        "../scripts/contrastive_scores.py"
+
+
+rule contrastive:
+    input:
+        if_fed("contrastive", *CONTRASTIVE_TABLES.values()),
