@@ -1,0 +1,131 @@
+"""The slices that the paper's tables need, as result tables, and the model fitted to the whole study."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from sklearn.multiclass import OneVsRestClassifier
+
+from stressflow._output.logs import progress
+from stressflow.learning._table import score_row, score_table
+from stressflow.levels._plan import HEADLINE, Plan, plan_for
+from stressflow.levels.evaluation import Design, Outcome, cross_validate, cross_validate_headline
+from stressflow.levels.headline import fit_headline
+from stressflow.levels.model import Headline, Model
+from stressflow.levels.windows import CALIBRATIONS, available_features
+from stressflow.study.settings import SignalsSettings
+from stressflow.study.settings.levels import LevelsSettings
+
+_KEY = ["features", "classifier", "calibration", "split", "task", "selection"]
+_SPLITS = ("subject", "random")
+
+
+def cohort_tables(windows: pd.DataFrame, classes: Sequence[str], settings: LevelsSettings) -> dict[str, pd.DataFrame]:
+    """scores, confusions, predictions and selection, by the names of their files."""
+    outcomes = [cross_validate_headline(windows, classes, *pair, settings) for pair in product(CALIBRATIONS, _SPLITS)]
+    designs = _designs(plan_for(windows, len(classes)), settings)
+    for design in progress(list(designs), "levels: classifiers"):
+        outcomes += cross_validate(windows, classes, design, designs[design], settings)
+    scored = [outcome for outcome in outcomes if outcome.test is not None]
+    leading = [o for o in scored if o.classifier == HEADLINE or (o.classifier == "svm" and o.design.selection)]
+    place = ["subject", "recording", "start_s", "end_s", "condition", "predicted"]
+    return {
+        "scores": score_table(
+            (_score(outcome, settings) for outcome in outcomes),
+            ["task", "selection", "feature_count", "svm_c", "svm_gamma"],
+        ),
+        "confusions": pd.DataFrame(
+            [row for outcome in scored for row in _confusions(outcome)],
+            columns=[*_KEY, "part", "condition", "predicted", "windows"],
+        ),
+        "predictions": pd.DataFrame(
+            [row for outcome in leading for row in _predictions(outcome)],
+            columns=[*_KEY, *place, *(f"evidence_{name}" for name in classes)],
+        ),
+        "selection": pd.DataFrame(
+            [row for outcome in leading for row in _selections(outcome, windows)],
+            columns=["calibration", "split", "fold", "feature", "importance", "kept"],
+        ),
+    }
+
+
+def study_model(
+    windows: pd.DataFrame,
+    classes: Sequence[str],
+    settings: LevelsSettings,
+    signal_settings: SignalsSettings,
+    study: str,
+    simulated: bool,
+) -> Model | str:
+    """The headline model fitted to every subject, or why there is none."""
+    calibration = plan_for(windows, len(classes)).calibration
+    headline = fit_headline(windows[windows["calibration"] == calibration], classes, settings)
+    if not headline.rules:
+        return f"it needs windows of two classes with the `{settings.headline_features}` features"
+    return Model(headline, calibration, settings.window_s, settings.min_coverage, signal_settings, study, simulated)
+
+
+def _designs(plan: Plan, settings: LevelsSettings) -> dict[Design, tuple[str, ...]]:
+    """The classifiers of each design: all of them for Table 3, and the SVM for the rest."""
+    designs: dict[Design, tuple[str, ...]] = {}
+    for protocol, selection in product(plan.protocols, (False, True)):
+        designs[Design(plan.main, *protocol, selection=selection)] = tuple(
+            dict.fromkeys(("svm", *settings.classifiers))
+        )
+    for protocol, features, task in product(plan.protocols, plan.feature_sets, ("levels", plan.binary_task)):
+        designs.setdefault(Design(features, *protocol, task=task), ("svm",))
+    for calibration, split in product(CALIBRATIONS, _SPLITS):
+        designs.setdefault(Design(plan.main, calibration, split, selection=True), ("svm",))
+    return designs
+
+
+def _key(outcome: Outcome) -> dict[str, object]:
+    return {**asdict(outcome.design), "classifier": outcome.classifier}
+
+
+def _score(outcome: Outcome, settings: LevelsSettings) -> dict[str, object]:
+    headline = outcome.classifier == HEADLINE and outcome.design.split == "subject"
+    row = {**_key(outcome), "headline": headline, "reason": outcome.reason}
+    if outcome.test is None:
+        return row
+    folds = pd.DataFrame([_fit_facts(fit) for fit in outcome.fits])
+    return row | score_row(outcome.test, settings.seed) | dict(folds.quantile(0.5, interpolation="lower"))
+
+
+def _fit_facts(fit: Headline | tuple) -> dict[str, float]:
+    if isinstance(fit, Headline):
+        return {"feature_count": len({name for rule in fit.rules for name in rule.features})}
+    estimator = fit[1].estimator
+    facts = {"feature_count": estimator.n_features_in_}
+    if isinstance(estimator, OneVsRestClassifier):
+        facts |= {"svm_c": estimator.estimator.C, "svm_gamma": estimator.estimator.gamma}
+    return facts
+
+
+def _confusions(outcome: Outcome) -> Iterator[dict[str, object]]:
+    for part, predictions in (("train", outcome.training), ("test", outcome.test)):
+        assert predictions is not None
+        for (true, called), count in np.ndenumerate(predictions.confusion()):
+            names = {"condition": predictions.classes[true], "predicted": predictions.classes[called]}
+            yield {**_key(outcome), "part": part, **names, "windows": count}
+
+
+def _predictions(outcome: Outcome) -> list[dict[str, object]]:
+    assert outcome.test is not None
+    classes = outcome.test.classes
+    evidence = {f"evidence_{name}": column for name, column in zip(classes, outcome.evidence.T, strict=True)}
+    table = outcome.windows[["subject", "recording", "start_s", "end_s", "condition"]]
+    return table.assign(**_key(outcome), predicted=np.array(classes)[outcome.test.predicted], **evidence).to_dict(
+        "records"
+    )
+
+
+def _selections(outcome: Outcome, windows: pd.DataFrame) -> Iterator[dict[str, object]]:
+    features = available_features(windows, outcome.design.features)
+    for fold, fit in enumerate(outcome.fits, start=1):
+        if not isinstance(fit, Headline) and (selection := fit[0].selection) is not None:
+            for index, importance in enumerate(selection.importance):
+                facts = {"feature": features[index], "importance": importance, "kept": index in selection.kept}
+                yield {**_key(outcome), "fold": fold, **facts}

@@ -1,0 +1,46 @@
+"""The choices that follow from which signals and baselines a study has. None of them looks at a score."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from stressflow.levels.features import ECG, FEATURE_SETS, RSP
+from stressflow.levels.windows import available_features
+
+PUBLISHED = ("recording", "random")
+"""The paper's calibration and split."""
+HEADLINE = "logistic"
+"""The classifier's name for the headline model."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`calibration` is the one to lead with, and `main` the feature set that stands for the paper's 41."""
+
+    calibration: str
+    main: str
+    feature_sets: tuple[str, ...]
+    binary_task: str
+
+    @property
+    def protocols(self) -> tuple[tuple[str, str], ...]:
+        """Calibration and split: for new people, then as published."""
+        return (self.calibration, "subject"), PUBLISHED
+
+
+def plan_for(windows: pd.DataFrame, classes: int) -> Plan:
+    calibrated = windows[windows["calibration"] == "baseline"].dropna(subset=list(FEATURE_SETS["core"]), how="all")
+    common = set(available_features(windows, "extended"))
+    heart, breath = bool(common & set(ECG)), bool(common & set(RSP))
+    main = "all" if heart and breath else "ecg" if heart else "rsp" if breath else "eda"
+    # Of two sets that come to the same features, the narrower name is the true one.
+    distinct = {
+        tuple(available_features(windows, name)): name for name in ("extended", "all", "ecg", "rsp", "hrv", "eda")
+    }
+    sets = [name for features, name in distinct.items() if features]
+    return Plan(
+        "baseline" if calibrated["condition"].nunique() > 1 else "none",
+        main,
+        tuple(name for name in FEATURE_SETS if name in sets),
+        "binary" if classes > 2 else "levels",
+    )

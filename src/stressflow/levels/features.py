@@ -1,0 +1,217 @@
+"""The features of a window: the 41 of Han et al., and ours. None counts anything, so none tells a window's length."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from stressflow.signals import hrv, lomb
+from stressflow.signals.model import EDA_RATE_HZ, Beats, Breaths, Recording
+
+Values = NDArray[np.float64]
+
+_STATISTICS = ("mean", "median", "p20", "p80", "qd")
+_BREATH_SERIES = ("inspiration", "expiration", "cycle", "ie_ratio", "stretch", "rsa")
+_SERIES = ("rr", "heart_rate", *_BREATH_SERIES, "breath_rate")
+
+ECG = (*(f"rr_{name}" for name in _STATISTICS), "rr_variance", "heart_rate_mean", "rr_lf", "rr_hf", "lf_hf")
+"""Table 1 of the paper. Before calibration, intervals are in ms and rates per minute."""
+RSP = (*(f"{series}_{name}" for series in _BREATH_SERIES for name in _STATISTICS), "breath_rate_mean")
+"""Table 2. Before calibration, durations are in seconds, RSA is in ms and stretch is in the signal's unit."""
+_CORE_HRV = ("log_heart_rate", "log_detrended_sdnn", "log_rsa_rate", "log_rsa_rate_absolute")
+HRV = (*_CORE_HRV, "log_rmssd", "log_lf", "log_hf")
+BREATHING = ("log_breath_rate", "log_stretch", "cycle_variation")
+EDA = ("log_tonic", "log_phasic", "root_response_rate", "log_response_sum")
+FEATURES = (*ECG, *RSP, *HRV, *BREATHING, *EDA)
+
+FEATURE_SETS = {
+    "all": (*ECG, *RSP),
+    "ecg": ECG,
+    "rsp": RSP,
+    "hrv": HRV,
+    "eda": EDA,
+    "extended": FEATURES,
+    "core": (*_CORE_HRV, *BREATHING, *EDA),
+}
+"""The paper's three sets, then ours."""
+
+SIGNALS = {"heart": (*ECG, *HRV), "rsp": (*RSP, *BREATHING), "eda": EDA}
+"""The features of each signal. RSA also needs the heart."""
+
+# Added before a logarithm, so that no value counts for much below what the sensors resolve.
+_FLOOR_MS = 1.0
+_FLOOR_US = 0.01
+_FEWEST_BREATHS = 3
+_FEWEST_BENDS = 5
+
+
+def measure(recording: Recording, start_s: ArrayLike, end_s: ArrayLike, min_coverage: float = 0.6) -> pd.DataFrame:
+    """A row a window: `FEATURES` before calibration, and the count and SD of each base series, for `calibrate`.
+
+    A signal that fills less than `min_coverage` of a window gives no features there, and `<signal>_reason` says why.
+    """
+    starts, ends = np.atleast_1d(np.asarray(start_s, dtype=float), np.asarray(end_s, dtype=float))
+    by_signal = (part(recording, starts, ends, min_coverage) for part in (_heart, _respiration, _conductance))
+    rows = [heart | rsp | eda for heart, rsp, eda in zip(*by_signal, strict=True)]
+    numbers = [*FEATURES, *(f"{series}_{moment}" for series in _SERIES for moment in ("count", "sd"))]
+    reasons = pd.DataFrame(rows, columns=[f"{signal}_reason" for signal in SIGNALS]).fillna("").astype(str)
+    return pd.concat([reasons, pd.DataFrame(rows, columns=numbers, dtype=float)], axis=1)
+
+
+def calibrate(measured: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
+    """`FEATURES` of the measured windows, relative to the same person's reference windows.
+
+    The paper's features become those of base series z-scored over the reference (its Eq. 1). Ours are mostly
+    logarithms, and lose their mean over the reference, but for the one named absolute. A feature with no reference is NaN.
+    """
+    columns = {name: measured[name] - reference[name].mean() for name in (*HRV, *BREATHING, *EDA)}
+    columns |= {name: measured[name] for name in ("lf_hf", "log_rsa_rate_absolute")}
+    for series in _SERIES:
+        centre, scale = _pooled(reference[[f"{series}_{name}" for name in ("count", "mean", "sd")]].dropna().to_numpy())
+        for name in (*ECG, *RSP):
+            base, _, statistic = name.rpartition("_")
+            if base == series:
+                spread_power = {"qd": 1, "variance": 2, "lf": 2, "hf": 2}.get(statistic)
+                values = measured[name]
+                columns[name] = values / scale**spread_power if spread_power else (values - centre) / scale
+    return pd.DataFrame(columns)[list(FEATURES)]
+
+
+def signals_of(features: Iterable[str]) -> list[str]:
+    """The keys of `SIGNALS` that these features come from."""
+    wanted = set(features)
+    return [signal for signal, names in SIGNALS.items() if wanted.intersection(names)]
+
+
+def _pooled(moments: Values) -> tuple[float, float]:
+    """Mean and SD of all the values of several windows, from each window's count, mean and SD."""
+    if not len(moments):
+        return np.nan, np.nan
+    count, mean, sd = moments.T
+    centre = np.average(mean, weights=count)
+    scale = np.sqrt(np.average(sd**2 + (mean - centre) ** 2, weights=count))
+    return centre, scale if scale > 1e-9 * abs(centre) else np.nan
+
+
+def _describe(series: str, values: Values) -> dict[str, object]:
+    p20, p25, median, p75, p80 = np.percentile(values, [20, 25, 50, 75, 80])
+    statistics = {"mean": values.mean(), "median": median, "p20": p20, "p80": p80, "qd": (p75 - p25) / 2}
+    statistics |= {"count": len(values), "sd": values.std()}
+    return {f"{series}_{name}": value for name, value in statistics.items()}
+
+
+def _absent(recording: Recording, signal: str, *names: str) -> dict[str, object]:
+    reasons = [f"{name} is {quality.status}" for name, quality in recording.quality.items() if name in names]
+    return {f"{signal}_reason": reasons[0] if reasons else f"no {names[0]} was recorded"}
+
+
+def _heart(recording: Recording, starts: Values, ends: Values, min_coverage: float) -> list[dict[str, object]]:
+    rows = [_absent(recording, "heart", "ecg", "beats", "intervals")] * len(starts)
+    if (beats := recording.beats) is None:
+        return rows
+    nn_s, lengths_s = beats.nn_s, np.round(ends - starts, 6)
+    for length_s in np.unique(lengths_s):
+        windows = np.flatnonzero(lengths_s == length_s)
+        spectra = lomb.spectrogram(beats, starts[windows], length_s, min_coverage=min_coverage)
+        lf, hf = spectra.band_power(lomb.LF_HZ), spectra.band_power(lomb.HF_HZ)
+        for at, window in enumerate(windows):
+            if spectra.reason[at]:
+                rows[window] = {"heart_reason": spectra.reason[at]}
+            else:
+                inside = slice(*np.searchsorted(beats.time_s, [starts[window], ends[window]]))
+                rows[window] = _heart_window(beats.time_s[inside], nn_s[inside], lf[at], hf[at])
+    return rows
+
+
+def _heart_window(time_s: Values, nn_s: Values, lf_ms2: float, hf_ms2: float) -> dict[str, object]:
+    normal = np.isfinite(nn_s)
+    rr_ms, centred_s = 1000 * nn_s[normal], time_s[normal] - time_s[normal].mean()
+    # A task's first minute holds a steep trend, which would pass for variability and tell the window's position.
+    detrended_ms = rr_ms - centred_s * (centred_s @ rr_ms) / (centred_s @ centred_s)
+    log_rsa_rate = np.log(_rsa_rate(nn_s))
+    return {
+        **_describe("rr", rr_ms),
+        **_describe("heart_rate", 60_000 / rr_ms),
+        "rr_variance": rr_ms.var(ddof=1),
+        "rr_lf": lf_ms2,
+        "rr_hf": hf_ms2,
+        "lf_hf": lf_ms2 / hf_ms2 if hf_ms2 > 0 else np.nan,
+        "log_heart_rate": np.log(60_000 / rr_ms.mean()),
+        "log_detrended_sdnn": np.log(detrended_ms.std(ddof=2) + _FLOOR_MS),
+        "log_rsa_rate": log_rsa_rate,
+        "log_rsa_rate_absolute": log_rsa_rate,
+        "log_rmssd": np.log(hrv.time_domain(nn_s)["rmssd_ms"] + _FLOOR_MS),
+        "log_lf": np.log(lf_ms2 + _FLOOR_MS**2),
+        "log_hf": np.log(hf_ms2 + _FLOOR_MS**2),
+    }
+
+
+def _rsa_rate(nn_s: Values) -> float:
+    """Cycles a minute of the successive differences, which breathing dominates: a breathing rate from the heart alone.
+
+    Differencing a sinusoid of w radians a beat multiplies its amplitude by 2 sin(w/2).
+    """
+    steps = np.diff(nn_s)
+    bends = np.diff(steps)
+    if np.isfinite(bends).sum() < _FEWEST_BENDS or not np.nansum(bends**2):
+        return np.nan
+    gain = np.sqrt(np.nanmean(bends**2) / np.nanmean(steps**2))
+    return float(np.arcsin(min(gain / 2, 1)) / np.pi * 60 / np.nanmean(nn_s))
+
+
+def _respiration(
+    recording: Recording, starts: Values, ends: Values, min_coverage: float
+) -> Iterator[dict[str, object]]:
+    if (breaths := recording.breaths) is None:
+        yield from [_absent(recording, "rsp", "rsp")] * len(starts)
+        return
+    inspiration_s, expiration_s = breaths.peak_s - breaths.onset_s, breaths.end_s - breaths.peak_s
+    cycle_s, rsa_ms = inspiration_s + expiration_s, _rsa_ms(breaths, recording.beats)
+    series = {"inspiration": inspiration_s, "expiration": expiration_s, "cycle": cycle_s, "breath_rate": 60 / cycle_s}
+    series |= {"ie_ratio": inspiration_s / expiration_s, "stretch": breaths.amplitude}
+    for start_s, end_s in zip(starts, ends, strict=True):
+        inside = slice(np.searchsorted(breaths.onset_s, start_s), np.searchsorted(breaths.end_s, end_s, side="right"))
+        cycles_s, rsa = cycle_s[inside], rsa_ms[inside][np.isfinite(rsa_ms[inside])]
+        if len(cycles_s) < _FEWEST_BREATHS or cycles_s.sum() < min_coverage * (end_s - start_s):
+            yield {"rsp_reason": f"whole breaths cover under {min_coverage:.0%} of the window, or are too few"}
+            continue
+        row = _describe("rsa", rsa) if len(rsa) >= _FEWEST_BREATHS else {}
+        for name, values in series.items():
+            row |= _describe(name, values[inside])
+        yield row | {
+            "log_breath_rate": -np.log(np.median(cycles_s) / 60),
+            "log_stretch": np.log(np.median(breaths.amplitude[inside])),
+            "cycle_variation": cycles_s.std(ddof=1) / cycles_s.mean(),
+        }
+
+
+def _rsa_ms(breaths: Breaths, beats: Beats | None) -> Values:
+    """The longest less the shortest interval that ends within each breath; NaN if any of them is not normal."""
+    if beats is None:
+        return np.full(len(breaths.peak_s), np.nan)
+    nn_ms, edges = 1000 * beats.nn_s, np.searchsorted(beats.time_s, [breaths.onset_s, breaths.end_s])
+    return np.array([np.ptp(nn_ms[first:stop]) if stop - first > 1 else np.nan for first, stop in edges.T])
+
+
+def _conductance(
+    recording: Recording, starts: Values, ends: Values, min_coverage: float
+) -> Iterator[dict[str, object]]:
+    conductance, responses = recording.conductance, recording.responses
+    if conductance is None or responses is None:
+        yield from [_absent(recording, "eda", "eda")] * len(starts)
+        return
+    for start_s, end_s in zip(starts, ends, strict=True):
+        inside = slice(int(np.ceil(start_s * EDA_RATE_HZ)), int(np.ceil(end_s * EDA_RATE_HZ)))
+        measured = ~conductance.masked[inside]
+        minutes = measured.sum() / EDA_RATE_HZ / 60
+        if minutes * 60 < min_coverage * (end_s - start_s):
+            yield {"eda_reason": f"unmasked skin conductance covers under {min_coverage:.0%} of the window"}
+            continue
+        amplitudes_us = responses.amplitude_us[slice(*np.searchsorted(responses.peak_s, [start_s, end_s]))]
+        yield {
+            "log_tonic": np.log(max(conductance.tonic_us[inside][measured].mean(), 0) + _FLOOR_US),
+            "log_phasic": np.log(conductance.phasic_us[inside][measured].std() + _FLOOR_US),
+            "root_response_rate": np.sqrt(len(amplitudes_us) / minutes),
+            "log_response_sum": np.log1p(amplitudes_us.sum() / minutes),
+        }

@@ -1,0 +1,143 @@
+"""The headline model as plain data: how it scores windows, and its file."""
+
+import json
+from dataclasses import asdict, dataclass, fields, is_dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from stressflow.errors import InputError
+from stressflow.levels.features import FEATURES, SIGNALS
+from stressflow.levels.windows import usable
+from stressflow.study.settings import SignalsSettings
+
+# Raise it when the meaning of a field or of a feature changes, and keep reading the older files.
+_FORMAT = 1
+_KIND = "stressflow levels model"
+
+
+@dataclass(frozen=True)
+class LinearRule:
+    """softmax(weights · (features - centre) / scale + intercepts), for windows in which `signals` are usable.
+
+    `weights` has a row a class. A feature that is missing all the same counts as its centre.
+    """
+
+    signals: tuple[str, ...]
+    features: tuple[str, ...]
+    centre: tuple[float, ...]
+    scale: tuple[float, ...]
+    weights: tuple[tuple[float, ...], ...]
+    intercepts: tuple[float, ...]
+
+    def probabilities(self, windows: pd.DataFrame) -> NDArray[np.float64]:
+        standard = np.nan_to_num((windows[list(self.features)].to_numpy(dtype=float) - self.centre) / self.scale)
+        logits = standard @ np.transpose(self.weights) + self.intercepts
+        odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+        return np.asarray(odds / odds.sum(axis=1, keepdims=True))
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A rule for each combination of signals, in order of preference. Every class has the same prior."""
+
+    classes: tuple[str, ...]
+    rules: tuple[LinearRule, ...]
+
+    def probabilities(self, windows: pd.DataFrame) -> tuple[NDArray[np.float64], NDArray[np.object_]]:
+        """A row a window, by the first rule whose signals it has, and those signals. NaN and "" if there is none."""
+        chances, used = np.full((len(windows), len(self.classes)), np.nan), np.full(len(windows), "", dtype=object)
+        good = usable(windows)
+        for rule in self.rules:
+            rows = good[list(rule.signals)].all(axis=1).to_numpy() & (used == "")
+            chances[rows], used[rows] = rule.probabilities(windows[rows]), "+".join(rule.signals)
+        return chances, used
+
+
+@dataclass(frozen=True)
+class Model:
+    """The headline fitted to a whole study, with all that is needed to treat a new recording in the same way."""
+
+    headline: Headline
+    calibration: str
+    window_s: float
+    min_coverage: float
+    signal_settings: SignalsSettings
+    study: str
+    simulated: bool
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return self.headline.classes
+
+
+def save_model(model: Model | str, path: str | Path) -> None:
+    """Write the model as JSON, or the reason why a study gave none."""
+    content = {"reason": model} if isinstance(model, str) else asdict(model)
+    document = {"kind": _KIND, "format": _FORMAT, **content}
+    Path(path).write_text(json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n", "utf-8")
+
+
+def load_model(path: str | Path) -> Model:
+    """Read `levels/model.json`. Nothing in it is run. A signal setting that it lacks takes its default."""
+    try:
+        document = json.loads(Path(path).read_text("utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (ValueError, RecursionError):
+        document = None
+    if not isinstance(document, dict) or document.get("kind") != _KIND:
+        raise InputError(f"{path}: not a model saved by the levels analysis")
+    if document.get("format") != _FORMAT:
+        raise InputError(f"{path}: the model has format {document.get('format')}; upgrade stressflow to open it")
+    if "reason" in document:
+        raise InputError(f"{path}: the study gave no model: {document['reason']}")
+    try:
+        return _model(document)
+    except (KeyError, TypeError, ValueError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"{path}: the model is damaged, or from a later release: {cause}") from None
+
+
+def _model(document: dict[str, Any]) -> Model:
+    classes = tuple(map(str, document["headline"]["classes"]))
+    rules = tuple(_rule(rule, len(classes)) for rule in document["headline"]["rules"])
+    window_s, min_coverage = float(document["window_s"]), float(document["min_coverage"])
+    if not (
+        rules and document["calibration"] in ("baseline", "none") and 0 < window_s < np.inf and 0 < min_coverage <= 1
+    ):
+        raise ValueError("its rules, calibration or window make no sense")
+    settings = _settings(SignalsSettings(), document["signal_settings"])
+    origin = str(document["study"]), bool(document["simulated"])
+    return Model(Headline(classes, rules), document["calibration"], window_s, min_coverage, settings, *origin)
+
+
+def _rule(saved: dict[str, Any], classes: int) -> LinearRule:
+    rule = LinearRule(*(_frozen(saved[field.name]) for field in fields(LinearRule)))
+    if unknown := (set(rule.features) - set(FEATURES)) | (set(rule.signals) - set(SIGNALS)):
+        raise ValueError(f"unknown {', '.join(sorted(unknown))}")
+    width = len(rule.features)
+    numbers = [np.array(part) for part in (rule.centre, rule.scale, rule.weights, rule.intercepts)]
+    shaped = [part.shape for part in numbers] == [(width,), (width,), (classes, width), (classes,)]
+    if not (rule.signals and shaped and all(np.isfinite(part).all() for part in numbers) and min(rule.scale) > 0):
+        raise ValueError("a rule's numbers do not fit its features and classes")
+    return rule
+
+
+def _settings(section: Any, saved: dict[str, Any]) -> Any:
+    if unknown := set(saved) - {field.name for field in fields(section)}:
+        raise ValueError(f"unknown signal setting {', '.join(sorted(unknown))}")
+    values = {
+        name: _settings(getattr(section, name), saved[name])
+        if is_dataclass(getattr(section, name))
+        else _frozen(saved[name])
+        for name in saved
+    }
+    return replace(section, **values)
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
