@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stressflow.io.model import BeatTimes
-from stressflow.signals._screening import ECTOPIC, LABEL_TYPE, screen
-from stressflow.signals.masks import grade, touches
+from stressflow.signals._screening import LABEL_TYPE, screen
+from stressflow.signals.masks import grade, merged, touches
 from stressflow.signals.model import NORMAL, Beats, Mask, Quality
 from stressflow.study.settings.ecg import EcgSettings
 
@@ -17,6 +17,7 @@ POSSIBLE_BPM = (25.0, 220.0)
 """Bounds on the median heart rate of a whole recording."""
 _FEWEST_BEATS = 3
 _CLEARANCE_S = 1e-3
+_MANY_REJECTED = 0.1
 
 
 def median_bpm(rr_s: NDArray[np.float64]) -> float:
@@ -29,35 +30,32 @@ def impossible(bpm: float) -> bool:
 
 
 def gap_masks(beats: BeatTimes, masks: Sequence[Mask], duration_s: float, longest_s: float, reason: str) -> list[Mask]:
-    """The gaps that no mask explains. They stop just short of the beats on either side, which stay usable."""
+    """The gaps, less what the masks cover. They stop just short of the beats on either side, which stay usable."""
     edges_s = np.concatenate([[-_CLEARANCE_S], beats.time_s, [duration_s + _CLEARANCE_S]])
-    start_s, end_s = edges_s[:-1] + _CLEARANCE_S, edges_s[1:] - _CLEARANCE_S
-    gap = end_s - start_s > longest_s
-    gap[1:-1] |= np.isnan(beats.rr_s[1:])
+    unknown = np.zeros(len(edges_s) - 1, bool)
+    unknown[1:-1] = np.isnan(beats.rr_s[1:])
+    spans = merged(masks)
     gaps = []
-    for index in np.flatnonzero(gap & (end_s > start_s)):
-        start, end = float(start_s[index]), float(end_s[index])
-        inside = sorted((m.start_s, m.end_s) for m in masks if m.start_s < end and m.end_s > start)
-        shortest_s = longest_s if inside and index < len(beats.rr_s) and beats.rr_s[index] > 0 else 0.0
-        for mask_start, mask_end in [*inside, (end, end)]:
-            if mask_start - start > shortest_s:
-                gaps.append(Mask(start, mask_start, reason))
-            start = max(start, mask_end)
+    for index in np.flatnonzero(unknown | (np.diff(edges_s) > longest_s)):
+        start_s, end_s = edges_s[index] + _CLEARANCE_S, edges_s[index + 1] - _CLEARANCE_S
+        covered = spans[np.searchsorted(spans[:, 1], start_s) : np.searchsorted(spans[:, 0], end_s)]
+        # The ordinary wait for a beat on either side of a mask is no gap.
+        shortest_s = longest_s if len(covered) and not unknown[index] else 0.0
+        pieces = np.concatenate([[start_s], covered.ravel(), [end_s]]).reshape(-1, 2).tolist()
+        gaps += [Mask(start, end, reason) for start, end in pieces if end - start > shortest_s]
     return gaps
 
 
 def label_beats(
-    beats: BeatTimes, masks: Sequence[Mask], settings: EcgSettings, odd_shape: NDArray[np.bool_] | None = None
+    beats: BeatTimes, masks: Sequence[Mask], settings: EcgSettings, by_shape: NDArray[np.str_] | None = None
 ) -> Beats:
-    """Break the series at the masks and label every beat. `odd_shape` marks beats unlike their neighbours."""
+    """Break the series at the masks and label every beat. `by_shape` holds the labels that the waveform gave."""
     time_s = beats.time_s
     broken = touches(masks, np.append(time_s[:1], time_s[:-1]), time_s)
     rr_s = np.where(broken, np.nan, beats.rr_s)
-    label = np.full(len(time_s), NORMAL, dtype=LABEL_TYPE)
-    if settings.screening:
-        label = screen(rr_s)
-        if odd_shape is not None:
-            label[odd_shape & (label == NORMAL)] = ECTOPIC
+    label = screen(rr_s) if settings.screening else np.full(len(time_s), NORMAL, dtype=LABEL_TYPE)
+    if by_shape is not None:
+        label = np.where(label == NORMAL, by_shape, label)
     label[touches(masks, time_s)] = MASKED
     label[touches([mask for mask in masks if mask.reason == NOISE], time_s)] = NOISE
     return Beats(time_s, rr_s, label)
@@ -79,5 +77,8 @@ def grade_beats(
             "normal_fraction": float(normal.mean()),
             "heart_rate_bpm": 60 / float(nn_s.mean()) if len(nn_s) else median_bpm(beats.rr_s),
         }
+        judged = ~np.isin(beats.label, (NOISE, MASKED))
+        if (rejected := (judged & ~normal).sum() / max(judged.sum(), 1)) > _MANY_REJECTED:
+            notes = [*notes, f"{rejected:.0%} of the unmasked beats are missed, extra or ectopic"]
     reason = "; ".join(filter(None, [quality.reason, *notes]))
     return replace(quality, reason=reason, details=details), beats if quality.usable else None

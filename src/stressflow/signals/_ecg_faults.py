@@ -12,23 +12,60 @@ from stressflow.signals.masks import masks_from_flags, merged
 from stressflow.signals.model import Mask
 
 MISSING, FLAT, CLIPPED = "missing", "flat", "clipped"
-_FLAT_S = 0.9
-_CLIPPED_S = 0.06
+_LARGEST = 1e15
+_SHORTEST_RUN_S = 0.05
+_FLAT_S, _RARE_FLAT_S, _RARE_PER_S = 1.5, 0.2, 0.2
+_CLIPPED_JOIN_S = 1.0
 
 
-def find_faults(waveform: Waveform) -> list[Mask]:
-    values, rate_hz = np.asarray(waveform.values), waveform.rate_hz
-    finite = np.isfinite(values)
-    masks = [] if finite.all() else masks_from_flags(~finite, rate_hz, MISSING)
-    runs = _constant_runs(values, max(round(_CLIPPED_S * rate_hz), 3))
-    if runs:
-        rails = values.min(where=finite, initial=np.inf), values.max(where=finite, initial=-np.inf)
-        for start, stop in runs:
-            if stop - start >= _FLAT_S * rate_hz:
-                masks.append(Mask(start / rate_hz, stop / rate_hz, FLAT))
-            elif values[start] in rails:
-                masks.append(Mask(start / rate_hz, stop / rate_hz, CLIPPED))
-    return masks
+def find_faults(waveform: Waveform) -> tuple[list[Mask], list[Mask]]:
+    """The blanks, which hold no signal at all, and the clipped stretches, in which beats may still show."""
+    values, rate_hz = waveform.values, waveform.rate_hz
+    present = (values > -_LARGEST) & (values < _LARGEST)
+    masks = [] if present.all() else masks_from_flags(~present, rate_hz, MISSING)
+    runs = np.array(_constant_runs(np.asarray(values), max(round(_SHORTEST_RUN_S * rate_hz), 4)), np.intp).reshape(
+        -1, 2
+    )
+    runs = runs[present[runs[:, 0]]]
+    if not len(runs):
+        return masks, []
+    length_s = (runs[:, 1] - runs[:, 0]) / rate_hz
+    # A coarse converter rests on one value between most beats; there only a long rest is a fault.
+    rests = np.count_nonzero((length_s >= _RARE_FLAT_S) & (length_s < _FLAT_S))
+    flat = length_s >= (_RARE_FLAT_S if rests <= max(_RARE_PER_S * waveform.duration_s, 2) else _FLAT_S)
+    low, high = values.min(where=present, initial=np.inf), values.max(where=present, initial=-np.inf)
+    extreme = np.isin(values[runs[:, 0]], (low, high)) & (low < high)
+    masks += _joined(runs[flat & ~extreme] / rate_hz, 0.0, FLAT) + _joined(runs[flat & extreme] / rate_hz, 0.0, CLIPPED)
+    brief = runs[~flat]
+    clipped = brief[_at_rail(values, brief, extreme[~flat], round(rate_hz))]
+    return masks, _joined(clipped / rate_hz, _CLIPPED_JOIN_S, CLIPPED)
+
+
+def _joined(spans_s: NDArray[np.float64], reach_s: float, reason: str) -> list[Mask]:
+    first = spans_s[:, 0] - np.append(-np.inf, spans_s[:, 1])[:-1] > reach_s
+    pairs = zip(spans_s[first, 0].tolist(), spans_s[np.roll(first, -1), 1].tolist(), strict=True)
+    return [Mask(start_s, end_s, reason) for start_s, end_s in pairs]
+
+
+def _at_rail(
+    values: NDArray[np.floating], runs: NDArray[np.intp], extreme: NDArray[np.bool_], second: int
+) -> NDArray[np.bool_]:
+    """Whether each run is an extreme of its surroundings that the signal meets at a slope, away from its baseline."""
+    at_rail = np.zeros(len(runs), bool)
+    step = max(second // 100, 1)
+    beside = values.take(runs + np.array([-step, step - 1]), mode="clip")
+    level = values[runs[:, 0]]
+    # At the recording's own `extreme` one steep side is enough.
+    jumps = np.abs(beside - level[:, None])
+    jump = np.where(extreme, jumps.max(axis=1), jumps.min(axis=1))
+    for index in np.flatnonzero((beside[:, 0] > level) == (beside[:, 1] > level)):
+        start, stop = runs[index]
+        around = values[max(start - second // 2, 0) : stop + second // 2]
+        low, high = np.fmin.reduce(around), np.fmax.reduce(around)
+        if level[index] in (low, high) and jump[index] > 0.04 * (high - low):
+            wider = values[max(start - 30 * second, 0) : stop + 30 * second : 4 * step]
+            at_rail[index] = np.count_nonzero(np.abs(wider - level[index]) < 0.02 * (high - low)) < 0.4 * len(wider)
+    return at_rail
 
 
 @njit(cache=True)
@@ -37,17 +74,30 @@ def _constant_runs(values: NDArray[np.floating], shortest: int) -> list[tuple[in
     start = 0
     for index in range(1, len(values) + 1):
         if index == len(values) or values[index] != values[start]:
-            if index - start >= shortest and np.isfinite(values[start]):
+            if index - start >= shortest:
                 runs.append((start, index))
             start = index
     return runs
 
 
-def bridge(waveform: Waveform, faults: Sequence[Mask]) -> Samples:
-    """A copy with a straight line across each fault, so that filters do not ring at its edges."""
-    values = np.array(waveform.values, dtype=np.float32)
-    for start, stop in np.rint(merged(faults) * waveform.rate_hz).astype(int).tolist():
+def bridge(waveform: Waveform, blanks: Sequence[Mask]) -> Samples:
+    """A copy with a straight line across each blank, so that filters do not ring at its edges."""
+    spans = np.rint(merged(blanks) * waveform.rate_hz).astype(int).tolist()
+    # Raw counts may sit on an offset that would use up single precision.
+    offset = waveform.values[spans[0][1] if spans and spans[0][0] == 0 else 0]
+    values = np.empty(len(waveform.values), np.float32)
+    with np.errstate(over="ignore"):
+        np.subtract(waveform.values, offset, out=values, casting="same_kind")
+    for start, stop in spans:
         left = values[start - 1] if start else values[stop]
         right = values[stop] if stop < len(values) else left
         values[start:stop] = np.linspace(left, right, stop - start + 2)[1:-1]
     return values
+
+
+def covered(masks: Sequence[Mask], count: int, rate_hz: float) -> NDArray[np.bool_]:
+    """Whether a mask covers each of `count` samples, or any part of it."""
+    flags = np.zeros(count, bool)
+    for mask in masks:
+        flags[int(mask.start_s * rate_hz + 1e-6) : int(np.ceil(mask.end_s * rate_hz - 1e-6))] = True
+    return flags

@@ -14,17 +14,25 @@ SPREAD_BEATS = 91
 _LEVEL_BEATS = 11
 _WIDEST_CRITERION = 0.3
 _MISSED_RATIO = 1.6
+_SHORTEST_S = 0.2
 
 
-def running_quantiles(values: Floats, width: int, quantiles: list[float], stride: int = 1) -> list[Floats]:
-    """Quantiles of the `width` nearest values that are not NaN, found at every `stride`-th and interpolated."""
+def running_quantiles(
+    values: NDArray[np.floating],
+    width: int,
+    quantiles: list[float],
+    stride: int = 1,
+    at: NDArray[np.intp] | None = None,
+) -> list[Floats]:
+    """Quantiles of the `width` values nearest to each index, NaN aside: found at every `stride`-th and interpolated."""
+    at = np.arange(len(values)) if at is None else at
     known = np.flatnonzero(np.isfinite(values))
     if not len(known):
-        return [np.full(len(values), np.nan) for _ in quantiles]
+        return [np.full(len(at), np.nan) for _ in quantiles]
     width = min(width, len(known))
     windows = np.sort(sliding_window_view(values[known], width)[::stride], axis=1)
     centres = known[width // 2 :: stride][: len(windows)]
-    return [np.interp(np.arange(len(values)), centres, windows[:, round(q * (width - 1))]) for q in quantiles]
+    return [np.interp(at, centres, windows[:, round(q * (width - 1))]) for q in quantiles]
 
 
 def criterion_s(rr_s: Floats, median_s: Floats) -> Floats:
@@ -37,13 +45,42 @@ def criterion_s(rr_s: Floats, median_s: Floats) -> Floats:
 
 
 def screen(rr_s: Floats) -> NDArray[np.str_]:
-    """A label for each beat, from the interval that ends at it."""
-    label = np.full(len(rr_s), NORMAL, dtype=LABEL_TYPE)
-    before, after = np.append(np.nan, rr_s[:-1]), np.append(rr_s[1:], np.nan)
+    """A label for each beat, from the interval that ends at it.
+
+    A suspect jump rejects a beat only in the pattern of a fault. Breathing, too, can lengthen an interval at once.
+    """
+    before, after = _previous(rr_s), _next(rr_s)
+    # The mean of two intervals is the sinus interval even where every other beat is early.
     (level,) = running_quantiles(np.where(np.isnan(after), rr_s, (rr_s + after) / 2), _LEVEL_BEATS, [0.5])
     limit = criterion_s(rr_s, level)
-    short = (before - rr_s > limit) & (level - rr_s > limit / 2) & (after - rr_s > limit)
-    label[short | (rr_s < 0.6 * level)] = ECTOPIC
-    label[(np.abs(rr_s + after - level) < limit) & (label == ECTOPIC)] = EXTRA
-    label[rr_s > _MISSED_RATIO * level] = MISSED
+    jump_in = rr_s - np.where(np.isnan(before), level, before)
+    jump_out = np.where(np.isnan(after), level, after) - rr_s
+    shortfall = (level - rr_s) / limit
+
+    misfit = np.nan_to_num(np.abs(rr_s + after - level), nan=np.inf)
+    extra = (misfit < limit) & ~(_previous(misfit) <= misfit) & ~(_next(misfit) < misfit)
+    missed = (rr_s > _MISSED_RATIO * level) & ((jump_in > limit) | (jump_out < -limit))
+    late = (jump_in > limit) & (shortfall < -0.75) & (_next(shortfall) > 0.75) & ~missed
+    early = (jump_in < -limit) & (((shortfall > 0.5) & (jump_out > limit)) | (shortfall > 1.5))
+    for _ in range(_LEVEL_BEATS // 2):
+        early |= _follows(early) & (shortfall > 1)
+    late &= ~_follows(early)
+
+    # The interval after a faulty beat is already left out, and says nothing against the beat that ends it.
+    label = np.full(len(rr_s), NORMAL, dtype=LABEL_TYPE)
+    label[late | (early & ~_follows(extra | late))] = ECTOPIC
+    label[missed & ~_follows(early)] = MISSED
+    label[extra | ((rr_s < _SHORTEST_S) & ~_follows(extra))] = EXTRA
     return label
+
+
+def _previous(values: Floats) -> Floats:
+    return np.append(np.nan, values)[:-1]
+
+
+def _next(values: Floats) -> Floats:
+    return np.append(values, np.nan)[1:]
+
+
+def _follows(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    return np.append(False, flags)[:-1]

@@ -1,0 +1,88 @@
+"""Which way an ECG points, and when each R wave peaks, to below one sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stressflow.signals._ecg_filters import Samples
+from stressflow.signals._ecg_shapes import Indices, align, exemplars, match, stretches, windows
+from stressflow.signals._screening import Floats
+from stressflow.signals.model import ECG_RATE_HZ
+
+# In samples at ECG_RATE_HZ, 4 ms each.
+_QRS_HALF, _REACH, _PEAK_HALF = 20, 12, 20
+_T_WAVE = slice(35, 90)
+_STRETCH_BEATS = 500
+_SMALLEST_R = 0.12
+"""An upward wave below this share of the downward one is not taken for the R wave."""
+SAME_SHAPE = 0.7
+
+
+@dataclass(frozen=True)
+class Timing:
+    """`likeness` is each beat's correlation with the typical beat of its stretch."""
+
+    time_s: Floats
+    likeness: Floats
+
+
+def is_inverted(ecg: Samples, beats: Indices, noise: Floats) -> bool:
+    """The R wave is the largest deflection, unless that is an S wave: after a fair one that points as the T does."""
+    half = _T_WAVE.stop + _PEAK_HALF
+    shape = windows(ecg, _aligned(ecg, exemplars(beats, noise)), half).mean(axis=0)
+    shape -= np.median(shape[half - 2 * _QRS_HALF : half + 2 * _QRS_HALF])
+    main = half - _PEAK_HALF + int(np.abs(shape[half - _PEAK_HALF : half + _PEAK_HALF]).argmax())
+    relative = shape / (shape[main] or 1)
+    t_wave = relative[main:][_T_WAVE]
+    s_wave = -relative[main - _PEAK_HALF : main].min() > _SMALLEST_R and -t_wave.min() > t_wave.max()
+    return bool(shape[main] < 0) != bool(s_wave)
+
+
+def time_beats(ecg: Samples, beats: Indices, noise: Floats) -> Timing:
+    """Time each beat of an upright ECG by sliding the typical beat over it, or by its own peak if it is unlike that.
+
+    The whole complex fixes the time, so noise moves it less than it moves the highest sample.
+    """
+    slopes = np.zeros((1, len(ecg)), np.float32)
+    np.subtract(ecg[2:], ecg[:-2], out=slopes[0, 1:-1])
+    position, likeness = np.empty(len(beats)), np.empty(len(beats))
+    for stretch in stretches(len(beats), _STRETCH_BEATS):
+        typical = _aligned(ecg, exemplars(beats[stretch], noise[stretch]))
+        template = windows(slopes, typical, _QRS_HALF).mean(axis=1)
+        likeness[stretch], matched = match(slopes, beats[stretch], template, np.ones((len(stretch), 1)), _REACH)
+        shape = windows(ecg, typical, 2 * _PEAK_HALF).mean(axis=0, keepdims=True)
+        position[stretch] = matched + _peak_offset(shape, _SMALLEST_R)
+    unlike = likeness < SAME_SHAPE
+    position[unlike] = beats[unlike] + _peak_offset(windows(ecg, beats[unlike], 2 * _PEAK_HALF), 0.7)
+    return Timing(np.clip(position, 0, len(ecg) - 1) / ECG_RATE_HZ, likeness)
+
+
+def snap(ecg: Samples, time_s: float, beats_s: Floats) -> float:
+    """The R peak that a person meant by this time, or the time itself where nothing of that size is within 50 ms."""
+    samples = np.rint(np.append(time_s, beats_s[:: len(beats_s) // 50 + 1]) * ECG_RATE_HZ).astype(np.intp)
+    shapes = windows(ecg, samples, 2 * _PEAK_HALF)
+    heights = np.ptp(shapes[:, _PEAK_HALF:-_PEAK_HALF], axis=1)
+    peak_s = float(samples[0] + _peak_offset(shapes[:1], _SMALLEST_R)[0]) / ECG_RATE_HZ
+    return peak_s if abs(peak_s - time_s) <= 0.05 and heights[0] > 0.15 * np.median(heights) else time_s
+
+
+def _aligned(ecg: Samples, beats: Indices) -> Indices:
+    """The most typical of the beats, each moved to the same point of its complex."""
+    shapes = windows(ecg, beats, _QRS_HALF + _REACH + 1)
+    alike, shifts = align((shapes[:, 2:] - shapes[:, :-2])[:, None], _REACH)
+    return beats[alike] + shifts - int(np.median(shifts))
+
+
+def _peak_offset(shapes: Samples, smallest_upward: float) -> Floats:
+    """Samples from the middle of each shape to its peak, or to its trough where the peak is too small beside that."""
+    rows, middle = np.arange(len(shapes)), shapes.shape[1] // 2
+    shapes = shapes - np.median(shapes, axis=1, keepdims=True)
+    near = shapes[:, middle - _PEAK_HALF - 1 : middle + _PEAK_HALF + 2].astype(float)
+    left, inner, right = near[:, :-2], near[:, 1:-1], near[:, 2:]
+    peaks = np.where((inner > left) & (inner >= right), inner, 0)
+    troughs = np.where((inner < left) & (inner <= right), -inner, 0)
+    upward = peaks.max(axis=1) > smallest_upward * troughs.max(axis=1)
+    top = np.where(upward, peaks.argmax(axis=1), troughs.argmax(axis=1))
+    before, at, after = left[rows, top], inner[rows, top], right[rows, top]
+    found = np.maximum(peaks, troughs)[rows, top] > 0
+    return np.where(found, top - _PEAK_HALF + (after - before) / np.where(found, 2 * (2 * at - before - after), 1), 0)
