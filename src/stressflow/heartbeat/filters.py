@@ -1,0 +1,145 @@
+"""Adaptive filters that track the distribution of the next interval: Roy and Pan's, and a robust one.
+
+Both take beat times and the intervals that end at them, with NaN at a break: `Beats.time_s` and `Beats.nn_s`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stressflow.errors import InputError
+from stressflow.heartbeat import _published_kernel, _robust_kernel
+from stressflow.pointprocess.fit import fit_intervals, has_history, history_matrix
+from stressflow.pointprocess.goodness import rescale
+from stressflow.study.settings.heartbeat import HeartbeatSettings
+
+_DEFAULTS = HeartbeatSettings()
+_LONGEST_INTERVAL_S = 60.0
+# Starting weight, offset and width of each component.
+_COMPONENTS = {"mixture": [[0.8, 0.0, 0.9], [0.2, 0.0, 2.0]], "inverse_gaussian": [[1.0, 0.0, 1.2]]}
+# Per beat: θ0's variance as a share of an interval's, each θi's variance, and the step of log κ.
+_NOISE_GRID = {
+    "intercept_noise": (1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0),
+    "coefficient_noise": (1e-7, 1e-6, 1e-5, 1e-4, 1e-3),
+    "shape_rate": (0.0, 0.05, 0.1, 0.2, 0.3),
+}
+_NOISE_START = (2, 2, 2)
+
+
+@dataclass(frozen=True)
+class Track:
+    """What a filter predicted for each interval as it began; NaN where it made no prediction.
+
+    `kappa_s` is the shape of the inverse Gaussian with the predicted mean and variance. `rescaled` is the predicted
+    distribution function at the observed interval. `noise` holds the state noise, where the filter chose it.
+    `bins`, if asked for, has a row of time, μ and κ for every bin.
+    """
+
+    theta: NDArray[np.float64]
+    mu_s: NDArray[np.float64]
+    kappa_s: NDArray[np.float64]
+    rescaled: NDArray[np.float64]
+    log_density: NDArray[np.float64]
+    noise: dict[str, float] = field(default_factory=dict)
+    bins: NDArray[np.float64] | None = None
+
+    def completed_by(self, lower: "Track") -> "Track":
+        """Take a lower order's predictions where a break left too short a history. θ stays NaN there."""
+        missing = np.isnan(self.mu_s)
+        names = ("mu_s", "kappa_s", "rescaled", "log_density")
+        filled = {name: np.where(missing, getattr(lower, name), getattr(self, name)) for name in names}
+        return replace(self, **filled)  # type: ignore[arg-type]
+
+
+def track_published(
+    time_s: NDArray[np.float64],
+    nn_s: NDArray[np.float64],
+    order: int,
+    settings: HeartbeatSettings = _DEFAULTS,
+    keep_bins: bool = False,
+) -> Track:
+    """The point-process adaptive filter, started from the whole-series fit and that fit's covariance.
+
+    Raises `InputError` where the intervals are too few or do not vary.
+    """
+    time_s, nn_s = _as_series(time_s, nn_s)
+    fit = fit_intervals(nn_s, order)
+    history, rows = history_matrix(nn_s, order), np.flatnonzero(np.isfinite(fit.mu_s))
+    covariance = np.zeros((order + 2, order + 2))
+    information = fit.kappa_s * (history[rows].T / fit.mu_s[rows] ** 3) @ history[rows]
+    covariance[:-1, :-1] = np.linalg.pinv(information, rcond=1e-12, hermitian=True)
+    covariance[-1, -1] = 2 * fit.kappa_s**2 / len(rows)
+    noise = np.array([settings.intercept_noise, *[settings.coefficient_noise] * order, settings.shape_noise], float)
+    bins = np.empty((int(np.ceil(nn_s[rows] / settings.bin_s).sum()) if keep_bins else 0, 3))
+    states, mu_s, log_f = _published_kernel.run_filter(
+        time_s, nn_s, history, rows, np.append(fit.theta, fit.kappa_s), covariance, noise, settings.bin_s, bins
+    )
+    kappa_s = states[:, -1]
+    return Track(states[:, :-1], mu_s, kappa_s, rescale(nn_s, mu_s, kappa_s), log_f, bins=bins if keep_bins else None)
+
+
+def track_robust(
+    time_s: NDArray[np.float64],
+    nn_s: NDArray[np.float64],
+    order: int,
+    settings: HeartbeatSettings = _DEFAULTS,
+    noise: dict[str, float] | None = None,
+) -> Track:
+    """The robust filter. Its three noise levels are chosen by the predictive likelihood of the whole series.
+
+    Given `noise`, from another `Track`, a prediction depends on earlier intervals alone.
+    """
+    time_s, nn_s = _as_series(time_s, nn_s)
+    rows = np.flatnonzero(has_history(nn_s, order))
+    if len(rows) < 2:
+        raise InputError(f"order {order} needs 2 intervals with an unbroken history, and there are {len(rows)}")
+    components = np.array(_COMPONENTS[settings.density])
+
+    def run(levels: dict[str, float], predictions: NDArray[np.float64]) -> float:
+        intercept, coefficient, shape = (float(levels[name]) for name in _NOISE_GRID)
+        return _robust_kernel.run_filter(
+            time_s, nn_s, rows, order, (intercept, coefficient, shape), components, predictions
+        )
+
+    @cache
+    def likelihood(point: tuple[int, ...]) -> float:
+        return run(_noise_at(point), np.empty((0, 0)))
+
+    noise = noise or _noise_at(_climb(likelihood))
+    predictions = np.full((len(nn_s), order + 5), np.nan)
+    run(noise, predictions)
+    log_f, rescaled, mu_s, variance = predictions[:, :4].T
+    return Track(predictions[:, 4:], mu_s, mu_s**3 / variance, rescaled, log_f, noise)
+
+
+def _as_series(time_s: NDArray[np.float64], nn_s: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
+    """The kernels check no index, and a bin count follows from each interval."""
+    time_s, nn_s = np.array(time_s, dtype=float), np.array(nn_s, dtype=float)
+    if time_s.ndim != 1 or time_s.shape != nn_s.shape or not np.isfinite(time_s).all():
+        raise InputError("every interval needs the time of the beat that ends it")
+    if np.any((nn_s <= 0) | (nn_s > _LONGEST_INTERVAL_S)):
+        raise InputError(f"intervals must be in seconds, above 0 and at most {_LONGEST_INTERVAL_S:g}; NaN marks a gap")
+    return time_s, nn_s
+
+
+def _noise_at(point: tuple[int, ...]) -> dict[str, float]:
+    return {name: levels[index] for (name, levels), index in zip(_NOISE_GRID.items(), point, strict=True)}
+
+
+def _climb(likelihood: Callable[[tuple[int, ...]], float]) -> tuple[int, ...]:
+    """Walk along each axis of the grid in turn while the likelihood rises, until no neighbour is better."""
+    best: tuple[int, ...] = _NOISE_START
+    while True:
+        before = best
+        for axis, levels in enumerate(_NOISE_GRID.values()):
+            for step in (1, -1):
+                while 0 <= best[axis] + step < len(levels):
+                    tried = (*best[:axis], best[axis] + step, *best[axis + 1 :])
+                    if not likelihood(tried) > likelihood(best):
+                        break
+                    best = tried
+        if best == before:
+            return best

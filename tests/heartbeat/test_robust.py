@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from scipy import integrate
+
+from stressflow.heartbeat.filters import track_published, track_robust
+from stressflow.pointprocess.goodness import ks_bound, ks_distance
+from stressflow.study.settings.heartbeat import HeartbeatSettings
+
+NOISE = {"intercept_noise": 1e-3, "coefficient_noise": 1e-6, "shape_rate": 0.1}
+
+
+def test_a_prediction_depends_on_earlier_intervals_alone(simulate):
+    time, nn = simulate(300)
+    changed = np.r_[nn[:200], nn[200:] * 1.3]
+    first, second = track_robust(time, nn, 4, noise=NOISE), track_robust(changed.cumsum(), changed, 4, noise=NOISE)
+    for name in ("mu_s", "kappa_s", "theta"):
+        np.testing.assert_allclose(getattr(first, name)[:201], getattr(second, name)[:201], rtol=1e-9)
+    assert second.mu_s[201] > first.mu_s[201] + 0.05
+
+
+def test_density_distribution_and_moments_describe_one_distribution(simulate):
+    _, nn = simulate(80)
+    grid = np.linspace(0.4, 1.3, 600)
+    tracks = [track_robust(np.r_[nn, w].cumsum(), np.r_[nn, w], 2, noise=NOISE) for w in grid]
+    density = np.exp([track.log_density[-1] for track in tracks])
+    below = integrate.cumulative_simpson(density, x=grid, initial=0)
+    assert below == pytest.approx([track.rescaled[-1] for track in tracks], abs=1e-4)
+    mu, kappa = tracks[0].mu_s[-1], tracks[0].kappa_s[-1]
+    assert integrate.simpson([density * grid, density * (grid - mu) ** 2], x=grid) == pytest.approx(
+        [mu, mu**3 / kappa], rel=1e-3
+    )
+
+
+@pytest.mark.parametrize("density", ["mixture", "inverse_gaussian"])
+def test_parameters_are_recovered_and_the_fit_passes(simulate, density):
+    track = track_robust(*simulate(4000), 2, HeartbeatSettings(density=density))
+    assert track.theta[2000:].mean(axis=0) == pytest.approx([0.24, 0.9, -0.2], abs=0.04)
+    assert np.median(track.kappa_s[2000:]) == pytest.approx(600, rel=0.1)
+    assert ks_distance(track.rescaled) < ks_bound(track.rescaled)
+
+
+def test_the_shape_is_followed_in_time(simulate):
+    kappa = track_robust(*simulate(2000, kappa_s=np.repeat([2000.0, 200.0], 1000)), 2).kappa_s
+    assert (np.median(kappa[500:1000]), np.median(kappa[1500:])) == pytest.approx((2000, 200), rel=0.2)
+
+
+def test_an_outlier_drags_the_state_far_less_than_the_published_filters(simulate):
+    time, nn = simulate(1000)
+    spoilt = nn.copy()
+    spoilt[700] *= 2
+
+    def drag(track):
+        return np.abs(track(spoilt.cumsum(), spoilt, 2).mu_s - track(time, nn, 2).mu_s)[703:720].max()
+
+    assert drag(lambda *series: track_robust(*series, noise=NOISE)) < 0.01 < 0.05 < drag(track_published)
+
+
+def test_noise_is_chosen_higher_where_the_level_wanders():
+    rng = np.random.default_rng(4)
+    still, wandering = (rng.wald(0.8 + step * rng.normal(size=1500).cumsum(), 2000) for step in (0, 0.003))
+    low, high = (track_robust(nn.cumsum(), nn, 0).noise["intercept_noise"] for nn in (still, wandering))
+    assert low <= 1e-4 and high >= 1e-2
+
+
+def test_the_mixture_fits_skewed_intervals_that_one_inverse_gaussian_does_not():
+    rng = np.random.default_rng(5)
+    nn = 0.8 + 0.01 * rng.normal(size=3000) - (rng.random(3000) < 0.25) * rng.exponential(0.04, 3000)
+    mixture, single = (
+        track_robust(nn.cumsum(), nn, 1, HeartbeatSettings(density=name)) for name in ("mixture", "inverse_gaussian")
+    )
+    assert ks_distance(mixture.rescaled) < 0.5 * ks_distance(single.rescaled)
+    assert np.nanmean(mixture.log_density - single.log_density) > 0.1
