@@ -71,9 +71,11 @@ def prepare(x: Matrix, y: Labels, select: bool, settings: LevelsSettings) -> Pre
 
 
 def fit_classifier(name: str, x: Matrix, y: Labels, subjects: NDArray[Any], settings: LevelsSettings) -> Classifier:
-    """Fit one of `settings.classifiers` to prepared training windows. With nothing to learn from, it names the commonest class."""
+    """Fit one of `CLASSIFIERS` to prepared windows. With nothing to learn from, it names the commonest class."""
     labels, codes = np.unique(y, return_inverse=True)
-    learnable = 1 < len(labels) < len(y) and np.ptp(x, axis=0).any()
+    # LDA divides by the spread within the classes.
+    groups = [x[y == label] for label in labels] if name == "lda" else [x]
+    learnable = len(labels) > 1 and any(np.ptp(group, axis=0).any() for group in groups)
     estimator = _estimator(name, x, codes, subjects, settings) if learnable else DummyClassifier()
     try:
         return Classifier(estimator.fit(x, codes), labels)

@@ -55,7 +55,7 @@ def measure(recording: Recording, start_s: ArrayLike, end_s: ArrayLike, min_cove
     by_signal = (part(recording, starts, ends, min_coverage) for part in (_heart, _respiration, _conductance))
     rows = [heart | rsp | eda for heart, rsp, eda in zip(*by_signal, strict=True)]
     numbers = [*FEATURES, *(f"{series}_{moment}" for series in _SERIES for moment in ("count", "sd"))]
-    reasons = pd.DataFrame(rows, columns=[f"{signal}_reason" for signal in SIGNALS]).fillna("").astype(str)
+    reasons = pd.DataFrame(rows, columns=[f"{signal}_reason" for signal in SIGNALS], dtype=str).fillna("")
     return pd.concat([reasons, pd.DataFrame(rows, columns=numbers, dtype=float)], axis=1)
 
 
@@ -63,7 +63,8 @@ def calibrate(measured: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
     """`FEATURES` of the measured windows, relative to the same person's reference windows.
 
     The paper's features become those of base series z-scored over the reference (its Eq. 1). Ours are mostly
-    logarithms, and lose their mean over the reference, but for the one named absolute. A feature with no reference is NaN.
+    logarithms, and lose their mean over the reference, but for the one named absolute. A feature with no reference
+    is NaN.
     """
     columns = {name: measured[name] - reference[name].mean() for name in (*HRV, *BREATHING, *EDA)}
     columns |= {name: measured[name] for name in ("lf_hf", "log_rsa_rate_absolute")}

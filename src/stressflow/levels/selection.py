@@ -22,7 +22,7 @@ class Selection:
 def select_features(
     x: NDArray[np.float64], y: NDArray[np.integer], trees: int = 100, drop_share: float = 0.2, seed: int = 0
 ) -> Selection:
-    """Drop the least important features step by step, and keep the set of least out-of-bag error (on a tie, the larger)."""
+    """Drop the least important features step by step. Keep the set of least out-of-bag error; on a tie, the larger."""
     remaining, steps = np.arange(x.shape[1]), []
     while len(remaining):
         error, importance = out_of_bag(x[:, remaining], y, trees, seed)

@@ -23,7 +23,7 @@ _REASONS = [f"{signal}_reason" for signal in SIGNALS]
 def subject_windows(
     subject: Subject, recordings: Sequence[Recording], conditions: Conditions, settings: LevelsSettings
 ) -> pd.DataFrame:
-    """A row for each window of `conditions.levels` and each calibration. Windows never overlap or cross an event's edge.
+    """A row for each window of `conditions.levels` and each calibration. None overlaps another or an event's edge.
 
     Where a signal gives no features, `<signal>_reason` says why; in the calibration stretch, none does.
     """

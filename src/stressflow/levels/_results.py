@@ -1,0 +1,89 @@
+"""The result tables read back, and the words for what they hold."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from stressflow._output.tables import read_table
+from stressflow.errors import InputError
+from stressflow.levels._files import read_windows
+from stressflow.levels._plan import HEADLINE, PUBLISHED, Plan, plan_for
+from stressflow.levels.model import Model, load_model
+
+CLASSIFIER_NAMES = {
+    "svm": "SVM", "lda": "LDA", "knn": "KNN", "adaboost": "AdaBoost", "random_forest": "Random forest",
+    "xgboost": "XGBoost",
+}  # fmt: skip
+SET_NAMES = {
+    "all": "ECG and respiration", "ecg": "ECG", "rsp": "Respiration", "hrv": "Further HRV", "eda": "Skin conductance",
+    "extended": "Every feature", "core": "Core",
+}  # fmt: skip
+CALIBRATION_NAMES = {"baseline": "Baseline stretch", "none": "None", "recording": "Whole recording"}
+SPLIT_NAMES = {"subject": "By subject", "random": "Random"}
+SIGNAL_NAMES = {"heart": "heartbeats", "rsp": "respiration", "eda": "skin conductance"}
+
+_WORDS = {
+    "rr": "RR", "qd": "quartile deviation", "p20": "20th percentile", "p80": "80th percentile", "ie": "I/E",
+    "rsa": "RSA", "lf": "LF", "hf": "HF", "sdnn": "SDNN", "rmssd": "RMSSD", "absolute": "(uncalibrated)", "root": "√",
+    "tonic": "tonic level", "phasic": "phasic SD",
+}  # fmt: skip
+
+
+def feature_name(feature: str) -> str:
+    return "LF/HF" if feature == "lf_hf" else " ".join(_WORDS.get(word, word) for word in feature.split("_"))
+
+
+def protocol_name(protocol: tuple[str, str]) -> str:
+    return "As published" if protocol == PUBLISHED else "New people"
+
+
+@dataclass(frozen=True)
+class Results:
+    classes: tuple[str, ...]
+    windows: pd.DataFrame
+    scores: pd.DataFrame
+    confusions: pd.DataFrame
+    predictions: pd.DataFrame
+    selection: pd.DataFrame
+    model: Model | None
+
+    @classmethod
+    def read(cls, files: Mapping[str, str], classes: tuple[str, ...]) -> "Results":
+        tables = [read_table(files[name]) for name in ("scores", "confusions", "predictions", "selection")]
+        try:
+            model = load_model(files["model"])
+        except InputError:
+            model = None
+        scores, confusions, predictions, selection = tables
+        return cls(classes, read_windows(files["features"]), scores, confusions, predictions, selection, model)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return plan_for(self.windows, len(self.classes))
+
+    def key(self, protocol: tuple[str, str], **changes: object) -> dict[str, object]:
+        """What picks out the paper's SVM after selection under a calibration and split, or a variation of it."""
+        design = {"features": self.plan.main, "classifier": "svm", "task": "levels", "selection": True}
+        return {"calibration": protocol[0], "split": protocol[1], **design, **changes}
+
+    def score(self, key: Mapping[str, object]) -> Any:
+        """The row of scores.tsv, whose numbers are NaN if it could not be computed."""
+        return rows_of(self.scores, key).iloc[0]
+
+    def confusion(self, key: Mapping[str, object], part: str = "test") -> tuple[NDArray[np.int64], list[str]]:
+        rows = rows_of(self.confusions, {**key, "part": part})
+        classes = list(dict.fromkeys(rows["condition"]))
+        return rows["windows"].to_numpy(dtype=np.int64).reshape(len(classes), len(classes)), classes
+
+
+def headline_key(protocol: tuple[str, str]) -> dict[str, object]:
+    return {"calibration": protocol[0], "split": protocol[1], "classifier": HEADLINE}
+
+
+def rows_of(table: pd.DataFrame, key: Mapping[str, object]) -> pd.DataFrame:
+    return table[np.all([table[column] == value for column, value in key.items()], axis=0)]

@@ -1,0 +1,85 @@
+"""Stress levels from one-minute windows: features, classifiers under both splits, and the saved model."""
+
+LEVELS = f"{RESULTS}/levels"
+LEVELS_SUBJECTS = [replace(subject, sources=(), trials=(), edits=()) for subject in subjects_for("levels")]
+LEVELS_TABLES = {name: f"{LEVELS}/{name}.tsv" for name in ("scores", "confusions", "predictions", "selection")}
+LEVELS_SIGNAL_SETTINGS = SETTINGS.signals
+if SETTINGS.levels.preprocessing == "published":
+    LEVELS_SIGNAL_SETTINGS = replace(SETTINGS.signals, ecg=published_preprocessing(SETTINGS.signals.ecg, "levels"))
+
+
+# A window takes about a millisecond, so one job for the cohort costs less than starting one for each subject.
+rule levels_features:
+    input:
+        for_subjects(signals_for("levels"), "levels"),
+    output:
+        f"{LEVELS}/features.tsv",
+    log:
+        f"{LOGS}/levels_features.log",
+    conda:
+        CONDA_ENV
+    threads: 1
+    resources:
+        **scaled(mem_mb=1000, mem_per_mb=0.2, minutes=10, minutes_per_mb=0.005),
+    params:
+        **tracked("levels", subjects=LEVELS_SUBJECTS, conditions=STUDY.conditions, settings=SETTINGS.levels),
+    script:
+        "../scripts/levels_features.py"
+
+
+rule levels_scores:
+    input:
+        rules.levels_features.output,
+    output:
+        **LEVELS_TABLES,
+        model=f"{LEVELS}/model.json",
+    log:
+        f"{LOGS}/levels_scores.log",
+    conda:
+        CONDA_ENV
+    threads: 1
+    resources:
+        **scaled(mem_mb=1000, mem_per_mb=15, minutes=30, minutes_per_mb=0.5),
+    params:
+        **tracked(
+            "levels",
+            classes=STUDY.conditions.levels,
+            settings=SETTINGS.levels,
+            signal_settings=LEVELS_SIGNAL_SETTINGS,
+            study=STUDY.name,
+            simulated=STUDY.origin.simulated,
+        ),
+    script:
+        "../scripts/levels_scores.py"
+
+
+rule levels_exhibits:
+    input:
+        **LEVELS_TABLES,
+        model=f"{LEVELS}/model.json",
+        features=f"{LEVELS}/features.tsv",
+        signals=for_subjects(signals_for("levels"), "levels"),
+    output:
+        **exhibits(LEVELS, "levels"),
+    log:
+        f"{LOGS}/levels_exhibits.log",
+    conda:
+        CONDA_ENV
+    threads: 1
+    resources:
+        **scaled(mem_mb=1000, mem_per_mb=0.3, minutes=10, minutes_per_mb=0.002),
+    params:
+        **tracked(
+            "levels",
+            subjects=LEVELS_SUBJECTS,
+            conditions=STUDY.conditions,
+            settings=SETTINGS.levels,
+            simulated=STUDY.origin.simulated,
+        ),
+    script:
+        "../scripts/levels_exhibits.py"
+
+
+rule levels:
+    input:
+        if_fed("levels", *rules.levels_scores.output, rules.levels_exhibits.output.exhibits),
