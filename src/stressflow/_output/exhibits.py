@@ -2,6 +2,7 @@
 
 import json
 import math
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -9,7 +10,7 @@ from typing import Any, Literal
 import pandas as pd
 from matplotlib.figure import Figure
 
-from stressflow._output.latex import latex_table
+from stressflow._output.latex import format_cell, latex_table
 from stressflow._output.style import RED
 from stressflow._output.tables import write_table
 
@@ -18,6 +19,7 @@ Method = Literal["published", "corrected", "both", "data"]
 
 _LONGEST_TSV_ROWS = 20_000
 _LONGEST_LATEX_ROWS = 500
+_LONGEST_SHOWN_ROWS = 200
 
 
 class Exhibits:
@@ -29,6 +31,7 @@ class Exhibits:
 
     def __init__(self, folder: str | Path, simulated: bool, subject: str | None = None) -> None:
         self._folder, self._simulated = Path(folder), simulated
+        self._label = "Simulated data. " if simulated else ""
         self._index: dict[str, Any] = {
             "format": 1, "subject": subject, "exhibits": [], "findings": [], "methods": [], "lacks": {}, "values": {},
         }  # fmt: skip
@@ -55,21 +58,28 @@ class Exhibits:
         files = self._write_numbers(name, table)
         if len(table) <= _LONGEST_LATEX_ROWS:
             files["tex"] = f"tables/{name}.tex"
-            label = "Simulated data. " if self._simulated else ""
-            (self._folder / files["tex"]).write_text(latex_table(table, label + caption), "utf-8")
-        self._add("table", name, caption, method, items, files)
+            (self._folder / files["tex"]).write_text(latex_table(table, self._label + caption), "utf-8")
+        shown = {
+            "header": [str(column) for column in table.columns],
+            "numeric": [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes],
+            "rows": [list(map(format_cell, row)) for row in table[:_LONGEST_SHOWN_ROWS].itertuples(index=False)],
+            "length": len(table),
+        }
+        self._add(name, kind="table", caption=caption, method=method, items=list(items), files=files, shown=shown)
 
     def figure(
         self, name: str, figure: Figure, numbers: pd.DataFrame, caption: str, method: Method, items: Sequence[str] = ()
     ) -> None:
-        """Save a figure as PNG and PDF, with the numbers that it draws."""
+        """Save a figure as PNG and PDF, with its caption and the numbers that it draws."""
         if self._simulated:
             figure.supxlabel("Simulated data", x=0.995, ha="right", fontsize=7, color=RED)
         files = {"png": f"figures/{name}.png", "pdf": f"figures/{name}.pdf", **self._write_numbers(name, numbers)}
         figure.savefig(self._folder / files["png"], pil_kwargs={"compress_level": 3})
         figure.set_layout_engine("none")  # Laying out is the slow part, and the PNG has settled it.
         figure.savefig(self._folder / files["pdf"], metadata={"CreationDate": None})
-        self._add("figure", name, caption, method, items, files)
+        (self._folder / f"figures/{name}.txt").write_text(textwrap.fill(self._label + caption, 80) + "\n", "utf-8")
+        inches = figure.get_size_inches().tolist()
+        self._add(name, kind="figure", caption=caption, method=method, items=list(items), files=files, inches=inches)
 
     def write(self) -> None:
         (self._folder / "exhibits.json").write_text(json.dumps(self._index, indent=1, ensure_ascii=False), "utf-8")
@@ -83,11 +93,7 @@ class Exhibits:
         write_table(table, self._folder / f"tables/{name}.tsv")
         return {"tsv": f"tables/{name}.tsv"}
 
-    def _add(
-        self, kind: str, name: str, caption: str, method: Method, items: Sequence[str], files: dict[str, str]
-    ) -> None:
+    def _add(self, name: str, **facts: Any) -> None:
         if any(exhibit["name"] == name for exhibit in self._index["exhibits"]):
             raise ValueError(f"two exhibits are named {name!r}")
-        self._index["exhibits"].append(
-            {"kind": kind, "name": name, "caption": caption, "method": method, "items": list(items), "files": files}
-        )
+        self._index["exhibits"].append({"name": name, **facts})

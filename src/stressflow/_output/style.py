@@ -65,7 +65,12 @@ def condition_colours(names: Sequence[str]) -> dict[str, str]:
 
 
 def shade_events(
-    axes: Axes, events: Sequence[Event], names: Sequence[str], recording_s: float, unit_s: float = 1.0
+    axes: Axes,
+    events: Sequence[Event],
+    names: Sequence[str],
+    recording_s: float,
+    unit_s: float = 1.0,
+    alpha: float = 0.13,
 ) -> None:
     """Tint the background by condition, labelled for a legend. `unit_s` is 60 for an axis in minutes."""
     colours, seen = condition_colours(names), set()
@@ -73,4 +78,4 @@ def shade_events(
         label = None if event.condition in seen else event.condition
         seen.add(event.condition)
         span = event.onset_s / unit_s, min(event.end_s, recording_s) / unit_s
-        axes.axvspan(*span, color=colours[event.condition], alpha=0.13, linewidth=0, label=label, zorder=0)
+        axes.axvspan(*span, color=colours[event.condition], alpha=alpha, linewidth=0, label=label, zorder=0)

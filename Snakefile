@@ -1,0 +1,28 @@
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/signals.smk"
+include: "workflow/rules/spectra.smk"
+include: "workflow/rules/heartbeat.smk"
+include: "workflow/rules/arousal.smk"
+include: "workflow/rules/levels.smk"
+include: "workflow/rules/contrastive.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.report.input,
+
+
+onstart:
+    begin_run()
+
+
+onsuccess:
+    end_run()

@@ -1,0 +1,148 @@
+"""The report's pages, written into one folder that holds all that they show."""
+
+import json
+import shutil
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+import pandas as pd
+import yaml
+
+from stressflow._output.latex import format_cell
+from stressflow._output.tables import read_table, write_table
+from stressflow.report import _provenance
+from stressflow.report._verdicts import VERDICTS, judge
+from stressflow.signals._methods import signals_methods
+from stressflow.study._needs import what_is_lacking
+from stressflow.study.model import ANALYSES, Study
+
+_TEMPLATES = Path(__file__).with_name("templates")
+_METHOD_LABELS = {
+    "published": "as published",
+    "corrected": "corrected or extended",
+    "both": "as published, beside corrected",
+    "data": "data",
+}
+
+
+def write_report(
+    folder: str | Path,
+    study: Study,
+    quality_file: str,
+    signal_folders: Sequence[str],
+    published_files: Sequence[str],
+    result_files: Sequence[str],
+) -> None:
+    """`result_files` are the outputs of the analyses and the quality figures, all below the quality file's folder."""
+    site, results = Path(folder), Path(quality_file).parent
+    (site / "subjects").mkdir(parents=True, exist_ok=True)
+    shutil.copy(_TEMPLATES / "report.css", site)
+    indexes, tables = _gather(site, results, [quality_file, *result_files])
+    published = {Path(path).stem: yaml.safe_load(Path(path).read_text("utf-8")) for path in published_files}
+    papers = [_paper(name, published[name], study, indexes.get(name, []), tables.get(name, [])) for name in ANALYSES]
+    quality = read_table(quality_file).astype(object).where(lambda table: table.notna(), None).to_dict("records")
+    checksums = _provenance.checksums(study, signal_folders)
+    write_table(pd.DataFrame(checksums.items(), columns=["path", "sha256"]), site / "files" / "checksums.tsv")
+    write_table(_verdict_table(papers), site / "files" / "verdicts.tsv")
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_TEMPLATES), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
+    environment.filters |= {"cell": format_cell, "url": quote}
+    environment.globals |= {"study": study, "papers": papers, "method_labels": _METHOD_LABELS, "verdicts": VERDICTS}
+
+    def render(template: str, page: str, **values: Any) -> None:
+        html = environment.get_template(template).render(root="../" * page.count("/"), page=page, **values)
+        (site / page).write_text(html, "utf-8")
+
+    render("index.html", "index.html", quality=quality, statuses=Counter(row["status"] for row in quality))
+    render("quality.html", "quality.html", quality=quality)
+    render(
+        "methods.html",
+        "methods.html",
+        signals_methods=signals_methods(study),
+        settings=list(_provenance.settings_rows(study.settings)),
+        versions=_provenance.versions(),
+        checksums=checksums,
+    )
+    for paper in papers:
+        render("paper.html", f"{paper['name']}.html", paper=paper)
+    for place, subject in enumerate(study.subjects):
+        render(
+            "subject.html",
+            f"subjects/{subject.id}.html",
+            subject=subject,
+            before=study.subjects[place - 1] if place else None,
+            after=next(iter(study.subjects[place + 1 :]), None),
+            quality=[row for row in quality if row["subject"] == subject.id],
+            sections=[
+                (stage, index)
+                for stage in ("quality", *ANALYSES)
+                for index in indexes.get(stage, [])
+                if index["subject"] == subject.id
+            ],
+        )
+
+
+def _gather(site: Path, results: Path, files: Sequence[str]) -> tuple[dict[str, list[Any]], dict[str, list[str]]]:
+    """Copy exhibits and result tables into the site. Gives the exhibits' indexes and the tables' links, by stage."""
+    indexes: dict[str, list[Any]] = {}
+    tables: dict[str, list[str]] = {}
+
+    def copied(path: Path) -> str:
+        link = Path("files") / path.relative_to(results)
+        (site / link).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, site / link)
+        return link.as_posix()
+
+    for path in map(Path, dict.fromkeys(files)):
+        parts = path.relative_to(results).parts
+        if path.name == "exhibits.json":
+            index = json.loads(path.read_text("utf-8"))
+            for exhibit in index["exhibits"]:
+                exhibit["files"] = {kind: copied(path.parent / name) for kind, name in exhibit["files"].items()}
+            indexes.setdefault(parts[0], []).append(index)
+        elif path.suffix == ".tsv" and len(parts) <= 2:
+            tables.setdefault(parts[0], []).append(copied(path))
+    return indexes, tables
+
+
+def _paper(
+    name: str, published: Mapping[str, Any], study: Study, indexes: Sequence[Any], tables: Sequence[str]
+) -> dict[str, Any]:
+    lacking = what_is_lacking(study, name)
+    items = judge(published, study.origin, indexes, lacking)
+    cohort = [index for index in indexes if index["subject"] is None]
+    links: dict[str, list[dict[str, str]]] = {}
+    first_subject = [index for index in indexes if index["subject"] is not None and index["exhibits"]][:1]
+    for index in (*cohort, *first_subject):
+        page = "" if index["subject"] is None else quote(f"subjects/{index['subject']}.html")
+        for exhibit in index["exhibits"]:
+            for item in exhibit["items"]:
+                link = {"href": f"{page}#{name}-{exhibit['name']}", "text": exhibit["name"].replace("_", " ")}
+                links.setdefault(item, []).append(link)
+    return {
+        "name": name,
+        "published": published,
+        "lacking": lacking,
+        "judged": items,
+        "counts": Counter(item.verdict for item in items),
+        "links": links,
+        "tables": tables,
+        "subjects": [index["subject"] for index in indexes if index["subject"] is not None and index["exhibits"]],
+        **{part: [entry for index in cohort for entry in index[part]] for part in ("findings", "methods", "exhibits")},
+    }
+
+
+def _verdict_table(papers: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    rows = [
+        {"analysis": paper["name"], "item": item.id, "verdict": item.verdict, "lacking": item.lacking, **values}
+        for paper in papers
+        for item in paper["judged"]
+        for values in [vars(comparison) for comparison in item.comparisons] or [{}]
+    ]
+    return pd.DataFrame(rows)

@@ -1,0 +1,14 @@
+"""Methods text for the signals that a study has."""
+
+from stressflow.signals import _ecg_text, _eda_text, _rsp_text
+from stressflow.study.model import HEART_SIGNALS, Study
+
+
+def signals_methods(study: Study) -> list[str]:
+    settings = study.settings.signals
+    texts = {
+        HEART_SIGNALS: _ecg_text.methods_text(settings.ecg),
+        ("eda",): _eda_text.methods_text(settings.eda),
+        ("rsp",): _rsp_text.methods_text(settings.rsp),
+    }
+    return [text for signals, text in texts.items() if any(subject.has(*signals) for subject in study.subjects)]

@@ -1,0 +1,64 @@
+"""The demo's study file and sheets, in the format that a user writes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from stressflow.simulate._protocol import RECORDINGS, plan, subject_id
+from stressflow.study.settings.simulate import SimulateSettings
+
+FILES = {"ecg": "ecg.edf", "eda": "eda.csv", "rsp": "rsp.tsv"}
+RATES_HZ = {"ecg": 500, "eda": 16, "rsp": 25}
+
+_STUDY = """\
+# Simulated data, written by stressflow. Change the `simulate` settings, not these files.
+name: demo
+simulated: true
+recordings: recordings.tsv
+events: events.tsv
+ratings: ratings.tsv
+trials: trials.tsv
+conditions:
+  baseline: rest
+  levels: [rest, moderate, high]
+  types: [cold_pressor, arithmetic]
+"""
+
+
+def file_name(recording: str, signal: str) -> str:
+    return f"simulated_{recording}_{FILES[signal]}"
+
+
+def file_names() -> list[str]:
+    """The raw files in each subject's folder."""
+    return [file_name(recording, signal) for recording in RECORDINGS for signal in FILES]
+
+
+def write_sheets(folder: Path, settings: SimulateSettings) -> None:
+    plans = {subject: plan(subject, settings.seed) for subject in map(subject_id, range(1, settings.subjects + 1))}
+    told = {"ecg": ("", ""), "eda": (RATES_HZ["eda"], "uS"), "rsp": (RATES_HZ["rsp"], "")}
+    sheets: dict[str, list[Sequence[object]]] = {
+        "recordings": [("subject", "recording", "signal", "path", "rate_hz", "unit")],
+        "events": [("subject", "recording", "onset", "duration", "condition")],
+        "trials": [("subject", "recording", "run", "question", "onset", "duration", "correct")],
+        "ratings": [("subject", "condition", "stress", "effort", "valence")],
+    }
+    for subject, protocol in plans.items():
+        sheets["recordings"] += [
+            (subject, recording, signal, f"{subject}/{file_name(recording, signal)}", *told[signal])
+            for recording in RECORDINGS
+            for signal in FILES
+        ]
+        sheets["events"] += [(subject, e.recording, e.onset_s, e.duration_s, e.condition) for e in protocol.events]
+        sheets["trials"] += [
+            (subject, t.recording, t.run, t.question, t.onset_s, t.duration_s, int(t.correct)) for t in protocol.trials
+        ]
+        sheets["ratings"] += [(subject, condition, *scores.values()) for condition, scores in protocol.ratings.items()]
+    folder.mkdir(parents=True, exist_ok=True)
+    _write_if_changed(folder / "study.yaml", _STUDY)
+    for name, rows in sheets.items():
+        _write_if_changed(folder / f"{name}.tsv", "".join("\t".join(map(str, row)) + "\n" for row in rows))
+
+
+def _write_if_changed(path: Path, text: str) -> None:
+    if not path.is_file() or path.read_text("utf-8") != text:
+        path.write_text(text, "utf-8")

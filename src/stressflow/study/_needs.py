@@ -1,0 +1,36 @@
+"""What each analysis needs of a study, judged from its sheets."""
+
+from stressflow.study.model import ANALYSES, HEART_SIGNALS, SIGNALS, Study, Subject
+
+_HEART = "heartbeats (an ECG, beat times or intervals)"
+_SIGNALS = {
+    "spectra": (HEART_SIGNALS, _HEART),
+    "heartbeat": (HEART_SIGNALS, _HEART),
+    "arousal": (("eda",), "skin conductance"),
+    "levels": (SIGNALS, "any signal"),
+    "contrastive": (("ecg",), "an ECG waveform"),
+}
+_CLASS_KEYS = {"levels": "levels", "contrastive": "types"}
+
+
+def what_is_lacking(study: Study, analysis: str) -> str:
+    """Why the study cannot feed the analysis, or "" if it can."""
+    signals, name = _SIGNALS[analysis]
+    if not any(subject.has(*signals) for subject in study.subjects):
+        return name
+    key = _CLASS_KEYS.get(analysis)
+    if key and len(getattr(study.conditions, key)) < 2:
+        return f"two or more classes under `conditions: {key}` in the study file"
+    return ""
+
+
+def fed_subjects(study: Study, analysis: str) -> tuple[Subject, ...]:
+    if what_is_lacking(study, analysis):
+        return ()
+    return tuple(subject for subject in study.subjects if subject.has(*_SIGNALS[analysis][0]))
+
+
+def left_out(study: Study) -> list[str]:
+    """A sentence for each analysis that the study cannot feed."""
+    lacking = {analysis: what_is_lacking(study, analysis) for analysis in ANALYSES}
+    return [f"{analysis} is left out: it needs {what}." for analysis, what in lacking.items() if what]

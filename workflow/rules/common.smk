@@ -1,0 +1,162 @@
+"""The study, and the helpers with which the rules are wired to it."""
+
+import hashlib
+import os
+import re
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+
+from stressflow import _runs
+from stressflow.errors import InputError
+from stressflow.io.read import companion_files
+from stressflow.simulate._sheets import file_names as demo_file_names
+from stressflow.study._needs import fed_subjects, what_is_lacking
+from stressflow.study.model import ANALYSES
+from stressflow.study.settings.ecg import published_preprocessing
+
+HOME = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1]
+CONDA_ENV = "stressflow"
+
+try:
+    # A cluster job parses this file again, and need not check the recordings again.
+    STUDY = _runs.open_study(config, HOME, first=workflow.is_main_process)
+except InputError as error:
+    raise WorkflowError(str(error)) from None
+
+SETTINGS = STUDY.settings
+SUBJECTS = {subject.id: subject for subject in STUDY.subjects}
+RESULTS = f"results/{STUDY.name}"
+LOGS = f"{RESULTS}/logs"
+IS_DEMO = "study" not in config
+DOWNLOADS = {os.path.relpath(download.path): download for download in STUDY.downloads}
+DOWNLOAD_FOLDER = os.path.commonpath([os.path.dirname(path) for path in DOWNLOADS] or ["data"])
+
+
+wildcard_constraints:
+    subject="[^/]+",
+
+
+def tracked(stage, **values):
+    """Params that rerun their job when they, or the stage's code, change. A value may be a function of wildcards.
+
+    Snakemake compares only built-in types, so a digest of the values stands beside them.
+    """
+
+    def resolved(value):
+        return lambda wildcards: value(wildcards) if callable(value) else value
+
+    params = {name: resolved(value) for name, value in values.items()}
+
+    def digest(wildcards):
+        text = repr([_runs.code_digest(stage), *(param(wildcards) for param in params.values())])
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    return {**params, "digest": digest}
+
+
+def subject_of(wildcards):
+    return SUBJECTS[wildcards.subject]
+
+
+def subjects_for(analysis):
+    """The subjects whose sheet rows can feed the analysis; none if the study cannot."""
+    return fed_subjects(STUDY, analysis)
+
+
+def for_subjects(pattern, analysis):
+    """The pattern for each of the analysis's subjects."""
+    return [pattern.replace("{subject}", subject.id) for subject in subjects_for(analysis)]
+
+
+def if_fed(analysis, *files):
+    """The files of an analysis's target; none if the study cannot feed it."""
+    return [] if what_is_lacking(STUDY, analysis) else list(files)
+
+
+def signals_for(analysis):
+    """The folder of a subject's signals, as a pattern: the analysis's own if it follows its paper's preprocessing."""
+    own = getattr(getattr(SETTINGS, analysis), "preprocessing", None) == "published"
+    return f"{RESULTS}/{analysis}/signals/{{subject}}" if own else f"{RESULTS}/signals/{{subject}}"
+
+
+def exhibits(folder, category):
+    """The outputs of a job that writes `Exhibits` into the folder."""
+    return {
+        "exhibits": f"{folder}/exhibits.json",
+        "tables": directory(f"{folder}/tables"),
+        "figures": report(
+            directory(f"{folder}/figures"),
+            patterns=["{figure}.png"],
+            caption=str(HOME / "workflow" / "report" / "figure.rst"),
+            category=category,
+            subcategory=figure_scope,
+            labels={"figure": "{figure}"},
+        ),
+    }
+
+
+def figure_scope(wildcards):
+    return f"subject {wildcards.subject}" if hasattr(wildcards, "subject") else "cohort"
+
+
+def size_mb(files):
+    """The size of files and folders; of those that exist so far, as in a dry run."""
+    paths = [path for file in map(Path, files) for path in (file.rglob("*") if file.is_dir() else [file])]
+    return sum(path.stat().st_size for path in paths if path.is_file()) / 1e6
+
+
+def scaled(mem_mb, mem_per_mb, minutes, minutes_per_mb):
+    """Memory and run time that grow with each MB of input, and with each retry."""
+    return {
+        "mem_mb": lambda wildcards, input, attempt: int(attempt * (mem_mb + mem_per_mb * size_mb(input))),
+        "runtime": lambda wildcards, input, attempt: int(attempt * (minutes + minutes_per_mb * size_mb(input))),
+    }
+
+
+@cache
+def files_of(subject_id):
+    """Every file that a subject's signals are read from. Those that a rule makes go by that rule's names."""
+    paths = {source.path for source in SUBJECTS[subject_id].sources}
+    if IS_DEMO:
+        return sorted(map(os.path.relpath, paths))
+    if DOWNLOADS:
+        stems = {os.path.splitext(os.path.relpath(path))[0] for path in paths}
+        fetched = [path for path in DOWNLOADS if os.path.splitext(path)[0] in stems]
+        return fetched + sorted(path for path in paths if os.path.relpath(path) not in DOWNLOADS)
+    return sorted({file for path in paths for file in companion_files(path) if os.path.exists(file)})
+
+
+def raw_files(wildcards):
+    return files_of(wildcards.subject)
+
+
+def file_stamps(wildcards):
+    """Snakemake misses a file that is replaced by an older one; its size and time do not."""
+    own = [os.stat(path) for path in raw_files(wildcards) if os.path.isabs(path)]
+    return [(stat.st_size, stat.st_mtime_ns) for stat in own]
+
+
+def recorded_part(wildcards):
+    """The subject without events or trials, on which no signal depends."""
+    return replace(subject_of(wildcards), events=(), trials=())
+
+
+def published_signals_settings(wildcards):
+    return replace(SETTINGS.signals, ecg=published_preprocessing(SETTINGS.signals.ecg, wildcards.analysis))
+
+
+def begin_run():
+    try:
+        _runs.claim(RESULTS)
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+    for line in _runs.opening_lines(STUDY):
+        logger.warning(line)
+
+
+def end_run():
+    for line in _runs.closing_lines(RESULTS):
+        logger.warning(line)

@@ -1,0 +1,42 @@
+"""Recordings that the workflow provides itself: the simulated demo, and the files of public studies."""
+
+if IS_DEMO:
+
+    rule simulate:
+        output:
+            recordings=[f"{RESULTS}/data/{{subject}}/{name}" for name in demo_file_names()],
+            truth=directory(f"{RESULTS}/data/{{subject}}/truth"),
+        log:
+            f"{LOGS}/simulate/{{subject}}.log",
+        conda:
+            CONDA_ENV
+        threads: 1
+        resources:
+            mem_mb=600,
+            runtime=5,
+        params:
+            **tracked("simulate", seed=SETTINGS.simulate.seed),
+        script:
+            "../scripts/simulate.py"
+
+
+if DOWNLOADS:
+
+    rule fetch:
+        output:
+            os.path.join(DOWNLOAD_FOLDER, "{file}"),
+        log:
+            f"{LOGS}/fetch/{{file}}.log",
+        wildcard_constraints:
+            file="|".join(re.escape(os.path.relpath(path, DOWNLOAD_FOLDER)) for path in DOWNLOADS),
+        localrule: True
+        conda:
+            CONDA_ENV
+        threads: 1
+        resources:
+            mem_mb=300,
+            runtime=60,
+        params:
+            download=lambda wildcards: DOWNLOADS[os.path.join(DOWNLOAD_FOLDER, wildcards.file)],
+        script:
+            "../scripts/fetch.py"

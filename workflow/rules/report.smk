@@ -1,0 +1,59 @@
+"""The quality pages' figures, and the report that gathers every stage's exhibits."""
+
+
+rule quality_figures:
+    input:
+        rules.signals_subject.output,
+    output:
+        **exhibits(f"{RESULTS}/quality/{{subject}}", "quality"),
+    log:
+        f"{LOGS}/quality_figures/{{subject}}.log",
+    conda:
+        CONDA_ENV
+    threads: 1
+    resources:
+        **scaled(mem_mb=1000, mem_per_mb=8, minutes=10, minutes_per_mb=0.05),
+    params:
+        **tracked("report", subject=subject_of, conditions=STUDY.conditions.names, simulated=STUDY.origin.simulated),
+    script:
+        "../scripts/quality_figures.py"
+
+
+rule report_pages:
+    input:
+        quality=rules.signals_quality.output[0],
+        signals=SIGNAL_FOLDERS,
+        sheets=STUDY.files,
+        published=[str(HOME / "config" / "published" / f"{analysis}.yaml") for analysis in ANALYSES],
+        results=[
+            *(f"{RESULTS}/quality/{subject}/exhibits.json" for subject in SUBJECTS),
+            *rules.spectra.input,
+            *rules.heartbeat.input,
+            *rules.arousal.input,
+            *rules.levels.input,
+            *rules.contrastive.input,
+        ],
+    output:
+        report(
+            directory(f"{RESULTS}/report"),
+            htmlindex="index.html",
+            caption=str(HOME / "workflow" / "report" / "report.rst"),
+            category="report",
+            labels={"pages": "all"},
+        ),
+    log:
+        f"{LOGS}/report_pages.log",
+    conda:
+        CONDA_ENV
+    threads: 1
+    resources:
+        **scaled(mem_mb=1000, mem_per_mb=0.05, minutes=10, minutes_per_mb=0.005),
+    params:
+        **tracked("report", study=STUDY),
+    script:
+        "../scripts/report_pages.py"
+
+
+rule report:
+    input:
+        rules.report_pages.output,
