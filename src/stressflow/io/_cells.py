@@ -1,0 +1,53 @@
+"""The cells of a text signal: numbers, missing values and times of day."""
+
+import csv
+import math
+import re
+from datetime import UTC, datetime
+
+from stressflow.errors import InputError
+
+NUMBER = re.compile(r"[-+−]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?")
+GROUPED = re.compile(r"[-+−]?[1-9][0-9]{0,2}([.,'’ \xa0\u202f])[0-9]{3}(\1[0-9]{3})*((?!\1)[.,][0-9]+)?")
+"""Digits that may be in groups of thousands."""
+_MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "+inf", "-", "."}
+_CLOCK = re.compile(r"(?:([0-9]{1,3}):)?([0-9]{1,2}):([0-9]{2}(?:[.,][0-9]+)?)")
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:")
+
+
+def split_cells(line: str, separator: str | None) -> list[str]:
+    """A separator of None stands for any run of spaces."""
+    if '"' in line:
+        try:
+            cells = next(
+                csv.reader([line if separator else line.strip()], delimiter=separator or " ", skipinitialspace=True)
+            )
+        except csv.Error as error:
+            raise InputError(f"it is not a table of text ({error})") from error
+    else:
+        cells = line.split(separator)
+    return [cell.strip().strip("'") for cell in cells]
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+def clock_seconds(cell: str) -> float | None:
+    """A time of day, or an ISO date and time, in seconds."""
+    if match := _CLOCK.fullmatch(cell.strip("[]")):
+        return int(match[1] or 0) * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))
+    if not _DATE.match(cell):
+        return None
+    try:
+        moment = datetime.fromisoformat(cell)
+    except ValueError:
+        return None
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def cell_value(cell: str, decimal: str) -> float | None:
+    """NaN for a missing value, None for what is no value at all."""
+    if NUMBER.fullmatch(cell):
+        return None if "," in cell and decimal != "," else float(cell.replace(",", ".").replace("−", "-"))
+    return math.nan if is_missing(cell) else clock_seconds(cell)

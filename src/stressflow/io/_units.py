@@ -1,0 +1,68 @@
+"""Units as people and devices spell them. The signal tells `ms` from `mS`, so letter case does not matter."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from stressflow.io._contents import Floats
+from stressflow.io.info import SourceError
+
+_SPELLINGS = (
+    ("micro|μ", "u"),
+    ("milli|mega?", "m"),
+    ("nano", "n"),
+    ("kilo", "k"),
+    ("siemens?|mhos?|seconds?|secs?", "s"),
+    ("volts?", "v"),
+    ("ohms|ω", "ohm"),
+    ("minutes?|mins", "min"),
+    ("^samples?$", "samples"),
+    (r"[\s._-]", ""),
+)
+_MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
+_MICROSIEMENS = {"s": 1e6, "ms": 1e3, "us": 1.0, "ns": 1e-3}
+# Skin has no resistance in milliohms, so the m is mega.
+_MEGAOHMS = {"ohm": 1e-6, "kohm": 1e-3, "mohm": 1.0}
+_SECONDS = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+
+
+def plain_unit(unit: str) -> str:
+    text = unicodedata.normalize("NFKC", unit).strip().lower()
+    for pattern, short in _SPELLINGS:
+        text = re.sub(pattern, short, text)
+    return text
+
+
+def is_unit(text: str) -> bool:
+    return plain_unit(text) in {*_MILLIVOLTS, *_MEGAOHMS, *_SECONDS, "samples", "au", "nu", "bpm", "%"}
+
+
+def seconds_factor(unit: str) -> float | None:
+    return _SECONDS.get(plain_unit(unit))
+
+
+def microsiemens_factor(unit: str) -> float | None:
+    return _MICROSIEMENS.get(plain_unit(unit))
+
+
+def check_unit(signal: str, unit: str) -> None:
+    if signal == "eda" and plain_unit(unit) not in {*_MICROSIEMENS, *_MEGAOHMS}:
+        cause = f"{unit!r} is neither a conductance nor a resistance" if unit else "the file gives no unit"
+        raise SourceError(f"skin conductance needs a unit, and {cause}; set `unit` to uS, mS, S, kOhm, MOhm or Ohm")
+
+
+def to_standard_unit(values: Floats, signal: str, unit: str) -> str:
+    """Convert in place, skin conductance to µS and an ECG in volts to mV, and return the new unit."""
+    plain = plain_unit(unit)
+    if signal == "ecg" and plain in _MILLIVOLTS:
+        values *= _MILLIVOLTS[plain]
+        return "mV"
+    if signal != "eda":
+        return unit
+    if plain in _MICROSIEMENS:
+        values *= _MICROSIEMENS[plain]
+    else:
+        values[values <= 0] = np.nan
+        np.divide(1 / _MEGAOHMS[plain], values, out=values)
+    return "µS"

@@ -1,0 +1,37 @@
+"""What a file says of itself, short of its samples."""
+
+from dataclasses import dataclass
+
+from stressflow.errors import InputError
+
+
+class SourceError(InputError):
+    """The file can be read, but its row in recordings.tsv must be put right: the channel, rate or unit."""
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A channel or column. What the file does not tell is None, or empty for the unit."""
+
+    name: str
+    rate_hz: float | None = None
+    unit: str = ""
+    kind: str | None = None
+    """The signal that it is likely to hold: `ecg`, `eda`, `rsp`, `beats` or `intervals`."""
+    n_samples: int | None = None
+
+
+@dataclass(frozen=True)
+class FileInfo:
+    format: str
+    channels: tuple[Channel, ...]
+    duration_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """A marker or a labelled stretch, on the clock of the file's signals. A marker's duration is 0."""
+
+    onset_s: float
+    duration_s: float
+    text: str
