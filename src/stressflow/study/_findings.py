@@ -1,0 +1,91 @@
+"""Collects a study's problems and warnings, so that all of them can be shown at once."""
+
+import difflib
+import os
+import re
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+
+from stressflow.study.problems import Problem, StudyError
+
+_FEW_NAMES = 12
+
+
+@dataclass(frozen=True)
+class Place:
+    file: str
+    row: int | None = None
+
+
+@dataclass
+class Findings:
+    problems: list[Problem] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    _listings: dict[Path, list[str]] = field(default_factory=dict)
+
+    def problem(self, place: Place, cause: str, nearest: str | None = None) -> None:
+        self.problems.append(Problem(place.file, place.row, cause, nearest))
+
+    def warn(self, place: Place, cause: str) -> None:
+        self.warnings.append(str(Problem(place.file, place.row, cause)))
+
+    def unknown(self, place: Place, what: str, name: str, valid: Collection[str]) -> None:
+        """Report a name that is not among the valid ones."""
+        close = nearest(name, valid)
+        listed = f" (known: {', '.join(valid)})" if close is None and 0 < len(valid) <= _FEW_NAMES else ""
+        self.problem(place, f"unknown {what} {quoted(name)}{listed}", close)
+
+    def lacks_file(self, place: Place, path: Path) -> bool:
+        """Whether there is no file at `path`. If so, report it with the nearest name in its folder."""
+        if os.path.isfile(path):
+            return False
+        if os.path.isdir(path):
+            self.problem(place, f"{path} is a folder, not a file")
+            return True
+        absent = next(part for part in (path, *path.parents) if os.path.isdir(part.parent))
+        if absent.parent not in self._listings:
+            self._listings[absent.parent] = (
+                sorted(os.listdir(absent.parent)) if os.access(absent.parent, os.R_OK) else []
+            )
+        cause = f"the file {path} does not exist" + ("" if absent == path else f", nor does the folder {absent.name!r}")
+        self.problem(place, cause, nearest(absent.name, self._listings[absent.parent]))
+        return True
+
+    def raise_problems(self) -> None:
+        """Raise the problems, if there are any, by file and row."""
+        if self.problems:
+            files = list(dict.fromkeys(problem.file for problem in self.problems))
+            ordered = sorted(dict.fromkeys(self.problems), key=lambda p: (files.index(p.file), p.row or 0))
+            raise StudyError(ordered, self.warnings)
+
+
+def quoted(text: str) -> str:
+    """A user's text as a message shows it: invisible characters escaped, and cut if it is long."""
+    return repr(text if len(text) <= 80 else f"{text[:77]}...")
+
+
+def folded(text: str) -> str:
+    """What is left of a name on a disk that ignores letter case and Unicode normal form."""
+    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", text).casefold())
+
+
+@lru_cache(maxsize=1 << 16)
+def skeleton(text: str) -> str:
+    """A name without what a spreadsheet or a typist most often changes: case, leading zeros and separators."""
+    return re.sub(r"[\s_-]+", "_", re.sub(r"(?<!\d)0+(?=\d)", "", folded(text)))
+
+
+def nearest(name: str, valid: Collection[str]) -> str | None:
+    """The valid name that `name` is most likely a slip for, if there is one."""
+    wanted = skeleton(name[:200])
+    by_skeleton = {skeleton(candidate): candidate for candidate in valid}
+    if wanted in by_skeleton:
+        return by_skeleton[wanted]
+    # A wrong id in every row of a large study must not take minutes: compare with alphabetical neighbours only.
+    ordered = sorted([*by_skeleton, wanted])
+    at = ordered.index(wanted)
+    close = difflib.get_close_matches(wanted, ordered[max(at - 50, 0) : at] + ordered[at + 1 : at + 51], n=1)
+    return by_skeleton[close[0]] if close else None

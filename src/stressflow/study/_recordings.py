@@ -1,0 +1,134 @@
+"""The rows of recordings.tsv as recordings, with the checks that open no file."""
+
+import os
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from stressflow.study._findings import Findings, Place, folded, quoted
+from stressflow.study._sheets import Row
+from stressflow.study.model import HEART_SIGNALS, Edit, Event, Source, Trial
+
+# Each subject's folder of results holds a file of this name beside its recordings' folders.
+_RESERVED_RECORDING = "signals.json"
+
+
+@dataclass
+class Listed:
+    """What the sheets say of one recording."""
+
+    subject: str
+    id: str
+    sources: list[tuple[Source, Place]] = field(default_factory=list)
+    label: tuple[str, Place] | None = None
+    events: list[Event] = field(default_factory=list)
+    trials: list[Trial] = field(default_factory=list)
+    edits: list[Edit] = field(default_factory=list)
+    complete: bool = True
+    """False if one of its rows was refused."""
+    duration_s: float | None = None
+    """Known only once its waveforms have been opened."""
+
+
+@dataclass
+class Cohort:
+    """The recordings by subject and id."""
+
+    subjects: dict[str, dict[str, Listed]] = field(default_factory=dict)
+    readable: bool = True
+    """False if the sheet itself could not be read, when other sheets' ids cannot be judged."""
+
+    @property
+    def recordings(self) -> list[Listed]:
+        return [entry for recordings in self.subjects.values() for entry in recordings.values()]
+
+    def find(self, row: Row, findings: Findings) -> Listed | None:
+        """The recording that a row of another sheet names."""
+        if not (self.readable and row.has("subject", "recording")):
+            return None
+        subject = as_listed(row["subject"], self.subjects)
+        if subject is None:
+            findings.unknown(row.place, "subject", row["subject"], self.subjects)
+            return None
+        recordings = self.subjects[subject]
+        recording = as_listed(row["recording"], recordings)
+        if recording is None:
+            findings.unknown(row.place, "recording", row["recording"], recordings)
+            return None
+        return recordings[recording]
+
+
+def as_listed(name: str, listed: Collection[str]) -> str | None:
+    """The listed id that reads the same as `name`: an editor may store an accent in either normal form."""
+    forms = (name, unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name))
+    return next((form for form in forms if form in listed), None)
+
+
+def absolute_path(folder: Path, typed: str) -> Path:
+    """A path as typed in a study, on Windows too."""
+    typed = typed.replace("\\", "/")
+    path = Path(typed).expanduser() if typed.startswith("~/") else folder / typed
+    # Only the folder is resolved: a recording that is a link keeps its suffix and its companions.
+    return Path(os.path.realpath(path.parent), path.name)
+
+
+def read_cohort(rows: list[Row] | None, folder: Path, findings: Findings) -> Cohort:
+    """Gather the rows by recording. Paths start from `folder`."""
+    cohort = Cohort(readable=bool(rows))
+    spellings: dict[tuple[str, ...], str] = {}
+    for row in rows or ():
+        if not row.has("subject", "recording"):
+            continue
+        subject, recording = row["subject"], row["recording"]
+        recordings = cohort.subjects.setdefault(subject, {})
+        if recording not in recordings:
+            _check_folder_names(row, spellings, findings)
+            recordings[recording] = Listed(subject, recording)
+        _add_label(recordings[recording], row, findings)
+        _add_source(recordings[recording], row, folder, findings)
+    return cohort
+
+
+def _check_folder_names(row: Row, spellings: dict[tuple[str, ...], str], findings: Findings) -> None:
+    for column, scope in (("subject", ()), ("recording", (row["subject"],))):
+        name = row[column]
+        other = spellings.setdefault((*scope, folded(name)), name)
+        if other != name:
+            how = "Unicode normal form" if as_listed(name, [other]) else "letter case"
+            cause = f"{column}s {quoted(name)} and {quoted(other)} differ only in {how}, so they could share a folder"
+            findings.problem(row.place, cause)
+    if folded(row["recording"]) == _RESERVED_RECORDING:
+        findings.problem(row.place, f"recording {quoted(row['recording'])} has the name of a result file; rename it")
+
+
+def _add_label(entry: Listed, row: Row, findings: Findings) -> None:
+    if not row.has("condition"):
+        return
+    entry.label = entry.label or (row["condition"], row.place)
+    condition, place = entry.label
+    if condition != row["condition"]:
+        findings.problem(
+            row.place,
+            f"condition {quoted(row['condition'])} differs from {quoted(condition)} on row {place.row}, which is the "
+            "same recording; give each its own recording id",
+        )
+
+
+def _add_source(entry: Listed, row: Row, folder: Path, findings: Findings) -> None:
+    entry.complete &= row.valid
+    if not row.has("signal", "path"):
+        return
+    signal = row["signal"]
+    for other, place in entry.sources:
+        if signal == other.signal or {signal, other.signal} <= set(HEART_SIGNALS):
+            kind = "heart" if signal in HEART_SIGNALS else signal
+            findings.problem(
+                row.place,
+                f"duplicate: recording {quoted(entry.id)} of {quoted(entry.subject)} already has its {kind} signal "
+                f"on row {place.row}",
+            )
+            return
+    path = str(absolute_path(folder, row["path"]))
+    source = Source(entry.id, signal, path, row.get("channel"), row.get("rate_hz"), row.get("unit"))
+    entry.sources.append((source, row.place))

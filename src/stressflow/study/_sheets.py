@@ -1,0 +1,107 @@
+"""A sheet's rows as typed values, checked against its schema."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from stressflow.errors import InputError
+from stressflow.io.sheets import Sheet, read_sheet
+from stressflow.study._findings import Findings, Place, nearest, quoted
+from stressflow.study._names import label_fault
+from stressflow.study._schemas import SHEETS, Schema
+from stressflow.study._values import WrongValueError, converter
+
+# What R, pandas, BIDS and spreadsheets write in an empty cell. An id or a condition is always kept as typed.
+_EMPTY = ("na", "n/a", "#n/a", "nan", "null")
+
+
+class Row(dict[str, Any]):
+    """The cells of a row that were filled in and accepted."""
+
+    def __init__(self, place: Place) -> None:
+        super().__init__()
+        self.place = place
+        self.valid = True
+
+    def has(self, *columns: str) -> bool:
+        return all(column in self for column in columns)
+
+
+def read_rows(path: Path, kind: str, named_at: Place, findings: Findings) -> list[Row] | None:
+    """The rows of a sheet of this kind; None, with a problem, if it cannot be read."""
+    if findings.lacks_file(named_at, path):
+        return None
+    try:
+        sheet = read_sheet(path, SHEETS[kind]["properties"])
+    except InputError as error:
+        findings.problem(Place(str(path)), str(error))
+        return None
+    findings.warnings += sheet.notes
+    return typed_rows(sheet, kind, findings)
+
+
+def typed_rows(sheet: Sheet, kind: str, findings: Findings) -> list[Row] | None:
+    """The sheet's rows; None if it lacks a column that is required."""
+    schema = SHEETS[kind]
+    columns = _columns(sheet, schema, findings)
+    if not columns.keys() >= set(schema["required"]):
+        return None
+    readers = {name: _cell_reader(sheet, wanted) for name, (_, wanted) in columns.items()}
+    rows = []
+    for given in sheet.rows:
+        row = Row(Place(sheet.path, given.line))
+        for name, (header, _) in columns.items():
+            try:
+                if (value := readers[name](given.cells[header])) is not None:
+                    row[name] = value
+                elif name in schema["required"]:
+                    raise WrongValueError("is empty")
+            except WrongValueError as error:
+                findings.problem(row.place, f"{name} {error.cause}", error.nearest)
+                row.valid = False
+        rows.append(row)
+    return rows
+
+
+def _columns(sheet: Sheet, schema: Schema, findings: Findings) -> dict[str, tuple[str, Schema]]:
+    """Each column's header and schema. A misspelt one is reported, then read, so that its cells are checked too."""
+    place, known, others = Place(sheet.path, sheet.header_line), schema["properties"], schema["additionalProperties"]
+    columns = {name: (name, known[name]) for name in sheet.columns if name in known}
+    if not columns:
+        findings.problem(place, f"has no header row with the columns {', '.join(schema['required'])}")
+        return {}
+    for header in (header for header in sheet.columns if header not in known):
+        absent = [name for name in (schema["required"] if others else known) if name not in columns]
+        if meant := nearest(header, absent):
+            findings.problem(place, f"unknown column {quoted(header)}", meant)
+            columns[meant] = header, known[meant]
+        elif not others:
+            findings.problem(place, f"unknown column {quoted(header)} (known: {', '.join(known)})")
+        elif fault := label_fault(header):
+            findings.problem(place, f"column {quoted(header)} {fault}")
+        else:
+            columns[header] = header, others
+    for name in schema["required"]:
+        if name not in columns:
+            findings.problem(place, f"the column {name!r} is missing")
+    return columns
+
+
+def _cell_reader(sheet: Sheet, schema: Schema) -> Callable[[str], object]:
+    """A function from a cell to its value, or to None if it is empty."""
+    convert = converter(schema)
+    numeric = any(option["type"] in ("number", "integer") for option in schema.get("anyOf", [schema]))
+
+    @cache
+    def read(cell: str) -> object:
+        if not cell or ("format" not in schema and cell.lower() in _EMPTY):
+            return None
+        if not numeric or not any(map(str.isdigit, cell)):
+            return convert(cell)
+        try:
+            return convert(repr(sheet.number(cell)).removesuffix(".0"))
+        except InputError as error:
+            raise WrongValueError(str(error)) from None
+
+    return read

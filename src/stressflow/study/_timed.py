@@ -1,0 +1,136 @@
+"""The sheets whose rows lie in time: events, quiz trials and edits."""
+
+import dataclasses
+import math
+from collections import defaultdict
+from typing import TypeVar
+
+from stressflow.study._findings import Findings, Place, quoted
+from stressflow.study._recordings import Cohort, Listed
+from stressflow.study._schemas import TO_THE_END
+from stressflow.study._sheets import Row
+from stressflow.study.model import HEART_SIGNALS, Edit, Event, Trial
+
+# What rounding explains: times typed to a tenth of a second, and a recording's length to a whole one.
+OVERLAP_TOLERANCE_S = 0.2
+OVERRUN_TOLERANCE_S = 1.0
+
+Stretch = TypeVar("Stretch", Event, Trial)
+
+
+def add_events(cohort: Cohort, rows: list[Row], findings: Findings) -> None:
+    """Give each recording its events, or one event for a label on all of it."""
+    for recording, own in _by_recording(cohort, rows, findings):
+        events = []
+        for row in own:
+            duration_s = math.inf if row["duration"] == TO_THE_END else row["duration"]
+            events.append((Event(recording.id, row["onset"], duration_s, row["condition"]), row.place))
+        recording.events = _without_overlap(events, "event", findings)
+        if recording.label:
+            condition, place = recording.label
+            findings.problem(
+                place,
+                f"condition {quoted(condition)} labels the whole recording, but {own[0].place.file} has events for "
+                f"it from row {own[0].place.row}; keep one or the other",
+            )
+    for recording in cohort.recordings:
+        if recording.label:
+            recording.events.append(Event(recording.id, 0.0, math.inf, recording.label[0]))
+
+
+def add_trials(cohort: Cohort, rows: list[Row], findings: Findings) -> None:
+    """Give each recording its quiz questions, in order of time."""
+    for recording, own in _by_recording(cohort, rows, findings):
+        trials: dict[tuple[int, int], tuple[Trial, Place]] = {}
+        for row in own:
+            number = row["run"], row["question"]
+            if number in trials:
+                cause = f"duplicate: question {number[1]} of run {number[0]} is also on row {trials[number][1].row}"
+                findings.problem(row.place, cause)
+            else:
+                trials[number] = Trial(recording.id, *number, row["onset"], row["duration"], row["correct"]), row.place
+        recording.trials = _without_overlap(list(trials.values()), "question", findings)
+
+
+def add_edits(cohort: Cohort, rows: list[Row], findings: Findings) -> None:
+    """Give each recording its corrections."""
+    for recording, own in _by_recording(cohort, rows, findings):
+        edits: dict[Edit, Place] = {}
+        for row in own:
+            edit = Edit(recording.id, row["signal"], row["action"], row["onset"], row.get("duration", 0.0))
+            if fault := _edit_fault(edit, recording):
+                findings.problem(row.place, fault)
+            elif edits.setdefault(edit, row.place) != row.place:
+                findings.problem(row.place, f"duplicate of row {edits[edit].row}")
+        recording.edits = list(edits)
+
+
+def _edit_fault(edit: Edit, recording: Listed) -> str | None:
+    signals = [source.signal for source, _ in recording.sources]
+    if recording.complete and edit.signal not in signals:
+        return f"recording {quoted(recording.id)} has no {edit.signal} signal, only {', '.join(signals)}"
+    if edit.action == "mask":
+        return None if edit.duration_s else "a mask needs a duration above 0"
+    if edit.signal not in HEART_SIGNALS:
+        return f"{edit.action} is for heartbeats; {edit.signal} can only be masked"
+    return f"{edit.action} is for the one beat at onset, so it takes no duration" if edit.duration_s else None
+
+
+def _by_recording(cohort: Cohort, rows: list[Row], findings: Findings) -> list[tuple[Listed, list[Row]]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        recording = cohort.find(row, findings)
+        if recording and row.valid:
+            _check_within(recording, row, findings)
+            grouped[recording.subject, recording.id].append(row)
+    return [(cohort.subjects[subject][recording], own) for (subject, recording), own in grouped.items()]
+
+
+def _check_within(recording: Listed, row: Row, findings: Findings) -> None:
+    if recording.duration_s is None:
+        return
+    onset_s, duration_s = row["onset"], row.get("duration", 0.0)
+    end_s = onset_s if duration_s == TO_THE_END else onset_s + duration_s
+    if onset_s > recording.duration_s:
+        fault = f"starts at {onset_s:.10g} s, past"
+    elif end_s > recording.duration_s + OVERRUN_TOLERANCE_S:
+        fault = f"ends at {end_s:.10g} s, past"
+    else:
+        return
+    hint = "; times are in seconds from its start" if end_s > 10 * recording.duration_s else ""
+    findings.problem(
+        row.place,
+        f"{fault} the end of recording {quoted(recording.id)} of {quoted(recording.subject)} at "
+        f"{recording.duration_s:.1f} s{hint}",
+    )
+
+
+def _without_overlap(placed: list[tuple[Stretch, Place]], what: str, findings: Findings) -> list[Stretch]:
+    """In order of time, each cut where rounding made it reach into the next."""
+    kept: list[Stretch] = []
+    last: tuple[Stretch, Place] | None = None
+    for stretch, place in sorted(placed, key=lambda pair: pair[0].onset_s):
+        if last and (overlap_s := min(_end_s(last[0]), _end_s(stretch)) - stretch.onset_s) > 0:
+            shortest_s = min(last[0].duration_s, stretch.duration_s)
+            if stretch == last[0]:
+                findings.problem(place, f"duplicate of row {last[1].row}")
+            elif overlap_s > min(OVERLAP_TOLERANCE_S + 1e-9, shortest_s / 2):
+                by = f" by {overlap_s:.6g} s" if math.isfinite(overlap_s) else ""
+                findings.problem(place, f"overlaps the {what} on row {last[1].row}{by}")
+            else:
+                kept[-1] = _ending_by(kept[-1], stretch.onset_s)
+        kept.append(stretch)
+        if not last or _end_s(stretch) > _end_s(last[0]):
+            last = stretch, place
+    return kept
+
+
+def _end_s(stretch: Event | Trial) -> float:
+    return stretch.onset_s + stretch.duration_s
+
+
+def _ending_by(stretch: Stretch, end_s: float) -> Stretch:
+    duration_s = end_s - stretch.onset_s
+    if stretch.onset_s + duration_s > end_s:
+        duration_s = math.nextafter(duration_s, 0)
+    return dataclasses.replace(stretch, duration_s=duration_s)

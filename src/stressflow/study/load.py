@@ -1,0 +1,115 @@
+"""Loads and checks a study."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from stressflow.study._conditions import condition_names, read_conditions, read_ratings
+from stressflow.study._downloads import read_downloads
+from stressflow.study._files import check_recordings
+from stressflow.study._findings import Findings, Place
+from stressflow.study._layers import Entries, Layer, build_settings, read_layer
+from stressflow.study._recordings import Cohort, absolute_path, read_cohort
+from stressflow.study._schemas import SHEETS, study_schema
+from stressflow.study._sheets import Row, read_rows
+from stressflow.study._timed import add_edits, add_events, add_trials
+from stressflow.study.model import Origin, Study, Subject
+from stressflow.study.problems import StudyError
+from stressflow.study.settings import Settings
+
+__all__ = ["StudyError", "load_settings", "load_study"]
+
+_Sheets = dict[str, list[Row] | None]
+
+
+def load_settings(*layers: Layer) -> Settings:
+    """The default settings, overridden by each layer in turn: a mapping, a YAML file or None. Raises `StudyError`."""
+    findings = Findings()
+    entries: Entries = {}
+    for layer in layers:
+        entries |= read_layer(layer, findings) or {}
+    settings = build_settings(entries, findings)
+    findings.raise_problems()
+    return settings
+
+
+def load_study(
+    path: str | os.PathLike[str], overrides: Layer = None, defaults: Layer = None, check_files: bool = True
+) -> Study:
+    """Read a study file and its sheets, or raise a `StudyError` with every problem in them.
+
+    The study file overrides `defaults`, and `overrides` overrides both; each is a mapping or a YAML file.
+    Without `check_files` no recording is opened or looked for; the study is the same but for its warnings.
+    """
+    findings = Findings()
+    own = read_layer(path, findings, study_schema())
+    entries = (read_layer(defaults, findings) or {}) | (own or {}) | (read_layer(overrides, findings) or {})
+    settings = build_settings(entries, findings)
+    if own is None:
+        findings.raise_problems()
+    _check_required(entries, Place(str(path)), findings)
+
+    def value(key: str, default: Any = "") -> Any:
+        return (entries[key].value if key in entries else None) or default
+
+    paths = {sheet: absolute_path(entries[sheet].folder, value(sheet)) for sheet in SHEETS if value(sheet)}
+    sheets: _Sheets = {sheet: [] for sheet in SHEETS}
+    sheets |= {sheet: read_rows(file, sheet, entries[sheet].place, findings) for sheet, file in paths.items()}
+    folder = _data_folder(entries, value("name"), paths)
+    if sheets["recordings"] == [] and "recordings" in paths:
+        findings.problem(Place(str(paths["recordings"])), "lists no recording")
+
+    downloads = read_downloads(sheets["downloads"] or [], folder, entries.get("base_url"), findings)
+    cohort = read_cohort(sheets["recordings"], folder, findings)
+    if check_files and sheets["downloads"] is not None:
+        check_recordings(cohort, {download.path for download in downloads}, findings)
+    add_events(cohort, sheets["events"] or [], findings)
+    add_trials(cohort, sheets["trials"] or [], findings)
+    add_edits(cohort, sheets["edits"] or [], findings)
+
+    found = condition_names([*(sheets["recordings"] or []), *(sheets["events"] or [])], findings)
+    names = found if cohort.readable and sheets["events"] is not None else None
+    conditions = read_conditions(entries, names, findings)
+    ratings = read_ratings(sheets["ratings"] or [], cohort, names, findings)
+    findings.raise_problems()
+    return Study(
+        name=value("name"),
+        subjects=_subjects(cohort),
+        conditions=conditions,
+        ratings=ratings,
+        settings=settings,
+        origin=Origin(value("dataset", value("name")), value("simulated", False), value("citation"), value("licence")),
+        downloads=downloads,
+        files=tuple(str(file) for file in (Path(path).resolve(), *paths.values())),
+        warnings=tuple(findings.warnings),
+    )
+
+
+def _check_required(entries: Entries, place: Place, findings: Findings) -> None:
+    # A key that is only misspelt has been reported with its right name.
+    known = {*entries, *(problem.nearest for problem in findings.problems)}
+    if "name" not in known:
+        findings.problem(place, "the key 'name' is missing")
+    if not known & {"recordings", "layout"}:
+        findings.problem(place, "the key 'recordings' is missing")
+
+
+def _data_folder(entries: Entries, name: str, paths: dict[str, Path]) -> Path:
+    if (given := entries.get("data_folder")) and given.value:
+        return absolute_path(given.folder, given.value)
+    if "downloads" in entries or "layout" in entries or "recordings" not in paths:
+        return Path.cwd() / "data" / name
+    return paths["recordings"].parent
+
+
+def _subjects(cohort: Cohort) -> tuple[Subject, ...]:
+    return tuple(
+        Subject(
+            subject,
+            sources=tuple(source for recording in recordings.values() for source, _ in recording.sources),
+            events=tuple(event for recording in recordings.values() for event in recording.events),
+            trials=tuple(trial for recording in recordings.values() for trial in recording.trials),
+            edits=tuple(edit for recording in recordings.values() for edit in recording.edits),
+        )
+        for subject, recordings in cohort.subjects.items()
+    )

@@ -1,0 +1,39 @@
+# Written by `python -m stressflow.study._generate`; the loader validates with the same schema.
+$schema: https://json-schema.org/draft/2020-12/schema
+description: 'A row of events.tsv: a stretch of a recording spent in one condition.'
+type: object
+properties:
+  subject:
+    description: The person's id.
+    type: string
+    format: id
+  recording:
+    description: The recording's id. Its signals are on one clock.
+    type: string
+    format: id
+  onset:
+    description: Seconds from the recording's start.
+    type: number
+    minimum: 0
+  duration:
+    description: Seconds, or `end` for the rest of the recording.
+    anyOf:
+    - type: number
+      exclusiveMinimum: 0
+    - type: string
+      enum:
+      - end
+  condition:
+    description: What the person was doing.
+    type: string
+    format: label
+  note:
+    description: Free text, which is not used.
+    type: string
+additionalProperties: false
+required:
+- subject
+- recording
+- onset
+- duration
+- condition

@@ -1,0 +1,48 @@
+# Written by `python -m stressflow.study._generate`; the loader validates with the same schema.
+$schema: https://json-schema.org/draft/2020-12/schema
+description: 'A row of recordings.tsv: one signal of one recording.'
+type: object
+properties:
+  subject:
+    description: The person's id.
+    type: string
+    format: id
+  recording:
+    description: The recording's id. Its signals are on one clock.
+    type: string
+    format: id
+  signal:
+    description: The kind of signal.
+    type: string
+    enum:
+    - ecg
+    - beats
+    - intervals
+    - eda
+    - rsp
+  path:
+    description: The file.
+    type: string
+  channel:
+    description: The channel or column, where the file leaves it open.
+    type: string
+  rate_hz:
+    description: Overrides the file's sampling rate.
+    type: number
+    exclusiveMinimum: 0
+  unit:
+    description: Overrides the file's unit.
+    type: string
+  condition:
+    description: Labels the whole recording.
+    type: string
+    format: label
+  note:
+    description: Free text, which is not used.
+    type: string
+additionalProperties: false
+required:
+- subject
+- recording
+- signal
+- path

@@ -1,0 +1,690 @@
+# Written by `python -m stressflow.study._generate`; the loader validates with the same schema.
+$schema: https://json-schema.org/draft/2020-12/schema
+description: A study file. Its sections of settings override config.yaml.
+type: object
+properties:
+  name:
+    description: Names the folder of results.
+    type: string
+    format: id
+  recordings:
+    description: The sheet of signals. Required, unless `layout` is given.
+    type: string
+  events:
+    description: The sheet of conditions over time.
+    type: string
+  ratings:
+    description: The sheet of questionnaire scores.
+    type: string
+  trials:
+    description: The sheet of quiz questions.
+    type: string
+  edits:
+    description: The sheet of corrections.
+    type: string
+  conditions:
+    description: The roles of the conditions.
+    type: object
+    properties:
+      baseline:
+        description: The condition that the others are compared with.
+        type: string
+        format: label
+      levels:
+        description: The classes of the `levels` analysis, lowest stress first.
+        type: array
+        items:
+          type: string
+          format: label
+        uniqueItems: true
+      types:
+        description: The classes of the `contrastive` analysis.
+        type: array
+        items:
+          type: string
+          format: label
+        uniqueItems: true
+    additionalProperties: false
+  dataset:
+    description: The data set, for comparison with a paper's. The default is `name`.
+    type: string
+  simulated:
+    description: Marks every result as simulated.
+    type: boolean
+  citation:
+    description: How to cite the data.
+    type: string
+  licence:
+    description: The data's licence.
+    type: string
+  downloads:
+    description: The sheet of files to fetch.
+    type: string
+  base_url:
+    description: What the relative addresses of `downloads` start from.
+    type: string
+  layout:
+    description: Finds recordings, events and ratings in a known download, in place of sheets.
+    type: string
+    enum:
+    - swell
+  data_folder:
+    description: Where the recordings' paths start from. The default is the sheet's folder, or with `downloads` or `layout`,
+      `data/<name>` in the working folder.
+    type: string
+  signals:
+    description: ''
+    type: object
+    properties:
+      ecg:
+        description: ''
+        type: object
+        properties:
+          cleaning:
+            description: 'Zero-phase filters. default: 0.5 to 45 Hz and a mains band-stop. spectra: a mains band-stop and
+              a 0.1 Hz high-pass. levels: Pan and Tompkins''s 5 to 15 Hz. contrastive: 2 to 30 Hz.'
+            type: string
+            enum:
+            - default
+            - spectra
+            - levels
+            - contrastive
+            default: default
+          mains_hz:
+            description: Mains frequency. Left empty, the default cleaning stops both 50 and 60 Hz, and spectra's stops 60
+              Hz.
+            anyOf:
+            - type: number
+              minimum: 10
+              maximum: 120
+            - type: 'null'
+            default: null
+          detector:
+            description: Beat detector. Those after moriet_mahoudeaux are NeuroKit2's, under its names.
+            type: string
+            enum:
+            - default
+            - pan_tompkins
+            - moriet_mahoudeaux
+            - neurokit
+            - pantompkins1985
+            - hamilton2002
+            - christov2004
+            - elgendi2010
+            - engzeemod2012
+            - manikandan2012
+            - khamis2016
+            - kalidas2017
+            - nabian2018
+            - rodrigues2021
+            default: default
+          polarity:
+            description: Which way the R wave points in the file. auto finds it for each recording.
+            type: string
+            enum:
+            - auto
+            - upright
+            - inverted
+            default: auto
+          screening:
+            description: Label missed, extra and ectopic beats. Turn it off for beats already corrected.
+            type: boolean
+            default: true
+          longest_interval_s:
+            description: A longer time without a beat is a gap, and is masked.
+            type: number
+            minimum: 1
+            default: 3.0
+        additionalProperties: false
+      eda:
+        description: ''
+        type: object
+        properties:
+          artefact_threshold_us:
+            description: Least jolt (second difference at 4 Hz, beyond what a response explains) masked as motion.
+            type: number
+            exclusiveMinimum: 0
+            default: 0.1
+          artefact_margin_s:
+            description: Time masked on each side of an artefact.
+            type: number
+            minimum: 0
+            maximum: 60
+            default: 0.5
+          lowest_us:
+            description: Below this conductance the electrode counts as off.
+            type: number
+            default: 0.02
+          highest_us:
+            description: Above this conductance the signal is masked as out of range.
+            type: number
+            exclusiveMinimum: 0
+            default: 100.0
+          flat_s:
+            description: A signal unchanged for this long is masked; 12 times as long where the sensor is coarse.
+            type: number
+            minimum: 1
+            default: 10.0
+          lowpass_hz:
+            description: Half-power frequency of the low-pass filter.
+            type: number
+            minimum: 0.05
+            maximum: 1
+            default: 0.5
+          response_threshold_us:
+            description: Least phasic peak that counts as a response.
+            type: number
+            exclusiveMinimum: 0
+            default: 0.1
+          response_measure:
+            description: 'How a peak is measured: its `rise` from the trough before it, or its `height` above the tonic level,
+              which also counts ripples on the tail of a large response.'
+            type: string
+            enum:
+            - rise
+            - height
+            default: rise
+        additionalProperties: false
+      rsp:
+        description: ''
+        type: object
+        properties:
+          detector:
+            description: 'Breath detector: peaks of a signal smoothed to suit the local rate, or Lu’s moving-average curve.'
+            type: string
+            enum:
+            - default
+            - moving_average
+            default: default
+          inverted:
+            description: Whether the signal falls on breathing in.
+            type: boolean
+            default: false
+          min_cycle_s:
+            description: Shortest breath that is kept.
+            type: number
+            minimum: 0.5
+            maximum: 3
+            default: 0.9
+          max_cycle_s:
+            description: Longest breath that is kept.
+            type: number
+            minimum: 5
+            maximum: 60
+            default: 12.5
+          min_amplitude:
+            description: 'Shallowest breath that is kept, as a share of the typical one nearby (`moving_average`: of the mean).'
+            type: number
+            exclusiveMinimum: 0
+            maximum: 1
+            default: 0.2
+          max_flat_s:
+            description: A signal that holds one value for longer is masked as flat or clipped.
+            type: number
+            exclusiveMinimum: 0
+            default: 5.0
+        additionalProperties: false
+    additionalProperties: false
+  spectra:
+    description: ''
+    type: object
+    properties:
+      preprocessing:
+        description: 'ECG cleaning and detector: those of `signals.ecg`, or the paper’s.'
+        type: string
+        enum:
+        - default
+        - published
+        default: default
+      window_s:
+        description: Window of the spectrogram and its indices.
+        type: number
+        minimum: 10
+        maximum: 600
+        default: 30.0
+      short_window_s:
+        description: The thesis’s window for L1, L2 and L2/L1.
+        type: number
+        minimum: 3
+        maximum: 600
+        default: 5.0
+      tapered_window_s:
+        description: Hann window of the corrected LF, HF and LF/HF.
+        type: number
+        minimum: 30
+        maximum: 600
+        default: 60.0
+      step_s:
+        description: Time between windows.
+        type: number
+        minimum: 0.5
+        maximum: 600
+        default: 1.0
+      bin_hz:
+        description: Width of a frequency bin. L2 and L2/L1 depend on it.
+        type: number
+        minimum: 0.002
+        maximum: 0.02
+        default: 0.005
+      lf_from_hz:
+        description: Lower edge of LF.
+        type: number
+        minimum: 0.01
+        maximum: 0.06
+        default: 0.04
+      hf_from_hz:
+        description: Upper edge of LF and lower edge of HF.
+        type: number
+        minimum: 0.1
+        maximum: 0.24
+        default: 0.15
+      hf_to_hz:
+        description: Upper edge of HF.
+        type: number
+        minimum: 0.3
+        maximum: 1.5
+        default: 0.4
+      min_coverage:
+        description: Share of a window that normal intervals must fill.
+        type: number
+        minimum: 0.3
+        maximum: 1
+        default: 0.8
+      feedback_s:
+        description: Length of the feedback after each quiz question.
+        type: number
+        minimum: 0
+        default: 5.0
+      example_subject:
+        description: Whose recording the example figures show. By default, the first subject with the most usable conditions.
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+    additionalProperties: false
+  heartbeat:
+    description: ''
+    type: object
+    properties:
+      order:
+        description: Order of the filters whose series and condition means are reported.
+        type: integer
+        minimum: 0
+        maximum: 30
+        default: 9
+      highest_order:
+        description: AIC compares the orders from 0 to this, or to `order` if that is higher.
+        type: integer
+        minimum: 0
+        maximum: 30
+        default: 9
+      bin_s:
+        description: Width of the published filter's bins.
+        type: number
+        minimum: 0.0005
+        maximum: 0.02
+        default: 0.005
+      intercept_noise:
+        description: 'Published filter: variance that θ0 gains in a bin (s²).'
+        type: number
+        minimum: 0
+        default: 3.0e-07
+      coefficient_noise:
+        description: 'Published filter: variance that each θi gains in a bin.'
+        type: number
+        minimum: 0
+        default: 4.0e-13
+      shape_noise:
+        description: 'Published filter: variance that κ gains in a bin (s²). The paper gives none.'
+        type: number
+        minimum: 0
+        default: 0.0
+      density:
+        description: 'The robust model''s density: a mixture of inverse Gaussians, which allows skew and heavy tails, or just
+          one.'
+        type: string
+        enum:
+        - mixture
+        - inverse_gaussian
+        default: mixture
+      example_subject:
+        description: The subject of the single-subject figures and tables. By default participant 7 on SWELL-KW, as in the
+          paper, and otherwise the first subject with usable beats.
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+    additionalProperties: false
+  arousal:
+    description: ''
+    type: object
+    properties:
+      highest_order:
+        description: 'Past intervals in the heartbeat mean: `published` takes the order of least KS up to this, `joint` uses
+          it.'
+        type: integer
+        minimum: 1
+        maximum: 12
+        default: 4
+      initial_sd:
+        description: Prior standard deviation of the state at each recording's start, in log odds.
+        type: number
+        exclusiveMinimum: 0
+        maximum: 3
+        default: 1.0
+      tolerance:
+        description: EM has converged when an iteration gains less log-likelihood than this.
+        type: number
+        exclusiveMinimum: 0
+        default: 0.0001
+      max_iterations:
+        description: EM stops here if it has not converged.
+        type: integer
+        minimum: 1
+        default: 200
+    additionalProperties: false
+  levels:
+    description: ''
+    type: object
+    properties:
+      preprocessing:
+        description: 'ECG cleaning and detector: those of `signals.ecg`, or the paper’s.'
+        type: string
+        enum:
+        - default
+        - published
+        default: default
+      window_s:
+        description: Length of a window. Under 25 s it holds no whole LF cycle.
+        type: number
+        minimum: 10
+        default: 60.0
+      min_coverage:
+        description: Share of a window that a signal must fill to give features.
+        type: number
+        exclusiveMinimum: 0
+        maximum: 1
+        default: 0.6
+      calibration_windows:
+        description: The first so many usable baseline windows are the calibration stretch, which is never scored.
+        type: integer
+        minimum: 1
+        default: 1
+      headline_features:
+        description: 'Features of the headline model: the logistic regression that the report leads with, and that is saved.'
+        type: string
+        enum:
+        - core
+        - all
+        - ecg
+        - rsp
+        - hrv
+        - eda
+        - extended
+        default: core
+      headline_c:
+        description: The headline model’s inverse ridge penalty. It is not tuned.
+        type: number
+        exclusiveMinimum: 0
+        default: 1.0
+      classifiers:
+        description: Compared before and after selection. The paper’s SVM always runs.
+        type: array
+        items:
+          type: string
+          enum:
+          - svm
+          - lda
+          - knn
+          - adaboost
+          - random_forest
+          - xgboost
+        default:
+        - svm
+        - lda
+        - knn
+        - adaboost
+        - random_forest
+        - xgboost
+      test_share:
+        description: Share of the windows that the random split tests on.
+        type: number
+        exclusiveMinimum: 0
+        maximum: 0.9
+        default: 0.2
+      subject_folds:
+        description: Groups of subjects left out in turn. The headline model always leaves out one at a time.
+        type: integer
+        minimum: 2
+        default: 5
+      tuning_folds:
+        description: Groups of training subjects over which the SVM’s grid is searched.
+        type: integer
+        minimum: 2
+        default: 3
+      svm_c:
+        description: The SVM’s grid of penalties C.
+        type: array
+        items:
+          type: number
+          exclusiveMinimum: 0
+        default:
+        - 0.1
+        - 1.0
+        - 10.0
+        - 100.0
+      svm_gamma:
+        description: The SVM’s grid of kernel widths γ.
+        type: array
+        items:
+          type: number
+          exclusiveMinimum: 0
+        default:
+        - 0.01
+        - 0.1
+        - 1.0
+        - 10.0
+      neighbours:
+        description: Neighbours that vote in KNN.
+        type: integer
+        minimum: 1
+        default: 5
+      trees:
+        description: Trees in each forest and boosted ensemble, those of the selection too.
+        type: integer
+        minimum: 1
+        default: 100
+      elimination_share:
+        description: Share of the remaining features that each step of the selection drops.
+        type: number
+        exclusiveMinimum: 0
+        maximum: 1
+        default: 0.2
+      max_training_windows:
+        description: The paper’s models learn from a random sample of this size if there are more windows.
+        type: integer
+        minimum: 20
+        default: 2000
+      seed:
+        description: Seed of every random draw.
+        type: integer
+        minimum: 0
+        default: 0
+    additionalProperties: false
+  contrastive:
+    description: ''
+    type: object
+    properties:
+      preprocessing:
+        description: 'ECG cleaning and detector: those of `signals.ecg`, or the paper’s.'
+        type: string
+        enum:
+        - default
+        - published
+        default: default
+      window_s:
+        description: Length of a window.
+        type: number
+        minimum: 2
+        maximum: 60
+        default: 8.0
+      step_s:
+        description: Time from one window’s start to the next.
+        type: number
+        minimum: 0.5
+        default: 4.0
+      amplitude:
+        description: Standardise each window, or keep amplitudes as recorded (the paper; needs one unit and gain for everyone).
+        type: string
+        enum:
+        - window
+        - recorded
+        default: window
+      epochs:
+        description: Pretraining epochs under the random split; the paper has 100.
+        type: integer
+        minimum: 1
+        default: 100
+      subject_epochs:
+        description: Pretraining epochs of each fold’s encoder under the subject split.
+        type: integer
+        minimum: 1
+        default: 100
+      folds:
+        description: Folds of the subject split. Each trains an encoder.
+        type: integer
+        minimum: 2
+        default: 5
+      baseline_s:
+        description: First stretch of the baseline condition that calibrates a person’s features; 0 for none.
+        type: number
+        minimum: 0
+        default: 60.0
+      headline_features:
+        description: Features of the headline model.
+        type: string
+        enum:
+        - learned
+        - untrained
+        - conventional
+        default: learned
+      headline_classifier:
+        description: Classifier of the headline model.
+        type: string
+        enum:
+        - random_forest
+        - svm
+        - xgboost
+        - fcnn
+        default: fcnn
+      seed:
+        description: Seed of every random draw.
+        type: integer
+        minimum: 0
+        default: 0
+      pretraining:
+        description: SimCLR. The paper gives the batch size alone.
+        type: object
+        properties:
+          batch_size:
+            description: Pairs of a window and its augmented copy in one step.
+            type: integer
+            minimum: 2
+            default: 64
+          learning_rate:
+            description: Adam’s step size.
+            type: number
+            exclusiveMinimum: 0
+            default: 0.001
+          temperature:
+            description: Temperature of the NT-Xent loss.
+            type: number
+            exclusiveMinimum: 0
+            default: 0.1
+          noise:
+            description: SD of the Gaussian noise added to a copy, in SDs of the ECG.
+            type: number
+            minimum: 0
+            default: 0.2
+          scaling:
+            description: A copy is scaled by a factor within 1 ± this.
+            type: number
+            minimum: 0
+            maximum: 1
+            default: 0.3
+          shift:
+            description: Largest DC shift of a copy, in SDs of the ECG.
+            type: number
+            minimum: 0
+            default: 0.3
+        additionalProperties: false
+      classifiers:
+        description: The paper's values.
+        type: object
+        properties:
+          compare:
+            description: Classifiers to score beside the headline.
+            type: array
+            items:
+              type: string
+              enum:
+              - random_forest
+              - svm
+              - xgboost
+              - fcnn
+            default:
+            - random_forest
+            - svm
+            - xgboost
+            - fcnn
+          fcnn_epochs:
+            description: Epochs of the fully connected network on the frozen encoder.
+            type: integer
+            minimum: 1
+            default: 50
+          trees:
+            description: Trees of the random forest and of XGBoost.
+            type: integer
+            minimum: 1
+            default: 200
+          forest_depth:
+            description: Greatest depth of a random-forest tree.
+            type: integer
+            minimum: 1
+            default: 20
+          svm_c:
+            description: C of the linear SVM.
+            type: number
+            exclusiveMinimum: 0
+            default: 500.0
+          xgboost_depth:
+            description: Greatest depth of an XGBoost tree.
+            type: integer
+            minimum: 1
+            default: 30
+          xgboost_rate:
+            description: Learning rate of XGBoost.
+            type: number
+            exclusiveMinimum: 0
+            default: 1.0e-05
+        additionalProperties: false
+    additionalProperties: false
+  simulate:
+    description: ''
+    type: object
+    properties:
+      subjects:
+        description: Number of simulated people.
+        type: integer
+        minimum: 1
+        maximum: 9999
+        default: 8
+      seed:
+        description: Seed of every random draw.
+        type: integer
+        minimum: 0
+        default: 0
+    additionalProperties: false
+additionalProperties: false
+required:
+- name

@@ -1,0 +1,50 @@
+# Written by `python -m stressflow.study._generate`; the loader validates with the same schema.
+$schema: https://json-schema.org/draft/2020-12/schema
+description: 'A row of trials.tsv: one question of the arithmetic quiz.'
+type: object
+properties:
+  subject:
+    description: The person's id.
+    type: string
+    format: id
+  recording:
+    description: The recording's id. Its signals are on one clock.
+    type: string
+    format: id
+  run:
+    description: The run's number.
+    type: integer
+    minimum: 0
+  question:
+    description: The question's number in its run.
+    type: integer
+    minimum: 0
+  onset:
+    description: Seconds from the recording's start.
+    type: number
+    minimum: 0
+  duration:
+    description: Seconds to the answer or the time-out.
+    type: number
+    minimum: 0
+  correct:
+    description: Whether the answer was right.
+    type: boolean
+  expression:
+    description: The question as shown, which is not used.
+    type: string
+  answer:
+    description: The answer given, which is not used.
+    type: string
+  note:
+    description: Free text, which is not used.
+    type: string
+additionalProperties: false
+required:
+- subject
+- recording
+- run
+- question
+- onset
+- duration
+- correct
