@@ -87,7 +87,7 @@ def pan_tompkins(band: Samples) -> Indices:
 def moriet_mahoudeaux(ecg: Samples) -> Indices:
     """Three steep rises, then two steep falls within 100 ms, around a peak above 0.3 of the peak amplitude.
 
-    Slopes are judged against that amplitude, so that the unit does not matter. Of two beats within 0.4 s the higher stays.
+    Slopes are judged against that amplitude, whatever the unit. Of two beats within 0.4 s the higher stays.
     """
     block = _samples(2)
     (peak,) = running_quantiles(np.maximum.reduceat(ecg, np.arange(0, len(ecg), block)), 15, [0.5])

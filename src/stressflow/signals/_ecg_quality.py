@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +12,8 @@ from stressflow.signals._ecg_cleaning import clean
 from stressflow.signals._ecg_detector import BLOCK_S, Detection, detect
 from stressflow.signals._ecg_faults import covered
 from stressflow.signals._ecg_filters import Samples, resample
-from stressflow.signals._ecg_shapes import windows
-from stressflow.signals._ecg_timing import SAME_SHAPE, Timing, is_inverted, time_beats
+from stressflow.signals._ecg_shapes import stretches, windows
+from stressflow.signals._ecg_timing import Timing, is_inverted, time_beats
 from stressflow.signals._screening import ECTOPIC, LABEL_TYPE, running_quantiles
 from stressflow.signals.masks import true_runs
 from stressflow.signals.model import ECG_RATE_HZ, NORMAL, Mask
@@ -27,6 +28,7 @@ _MOST_IRREGULAR = 0.45
 _LEAST_SHARPNESS = 0.05
 _TRIAL_FACTORS = (1 / 4, 4, 1 / 8, 8, 1 / 2, 2, 1 / 16, 16)
 _TRIAL_S = 40
+_OUTLINE_HALF, _OUTLINE_BEATS = 25, 500
 LOWEST_RATE_HZ = 50.0
 
 
@@ -44,35 +46,35 @@ class Survey:
     clear: NDArray[np.bool_]
     sharpness: float
 
-    @property
+    @cached_property
     def bpm(self) -> float:
         return median_bpm(self._clear_rr_s)
 
-    @property
+    @cached_property
     def clear_fraction(self) -> float:
         return float(self.clear.sum() / max((self.clear | self.noisy).sum(), 1))
 
-    @property
+    @cached_property
     def noise(self) -> float:
         return float(np.median(self.detection.noise_at(self.detection.beats)))
 
-    @property
+    @cached_property
     def irregularity(self) -> float:
         """The usual log ratio of intervals one, two or three apart, whichever is least: low even in bigeminy."""
         log_rr = np.log(self._clear_rr_s)
         changes = [np.abs(log_rr[lag:] - log_rr[:-lag]) for lag in (1, 2, 3)]
         return min((float(np.median(change)) for change in changes if len(change)), default=0.0)
 
-    @property
+    @cached_property
     def likeness(self) -> float:
         """The median correlation of the clear beats with the typical beat."""
         return float(np.median(self.timing.likeness[self._clear_beats]))
 
-    @property
+    @cached_property
     def _clear_beats(self) -> NDArray[np.bool_]:
         return self.clear[self.detection.block_of(self.detection.beats)]
 
-    @property
+    @cached_property
     def _clear_rr_s(self) -> NDArray[np.float64]:
         clear, rr_s = self._clear_beats, np.diff(self.timing.time_s)
         return rr_s[clear[1:] & clear[:-1] & (rr_s > 0)]
@@ -139,7 +141,7 @@ def why_unusable(found: Survey | None, raw: Samples, rate_hz: float) -> str:
 
 
 def _wrong_rate(raw: Samples, rate_hz: float) -> str:
-    """A message if the samples are a clean ECG at another rate, with a heart rate that the given one makes impossible."""
+    """A message if the samples are a clean ECG at another rate, and an impossible one at the given rate."""
     for factor in _TRIAL_FACTORS:
         trial_hz = rate_hz * factor
         count = int(_TRIAL_S * trial_hz)
@@ -158,8 +160,18 @@ def _rate_message(rate_hz: float, bpm: float) -> str:
     return f"the sampling rate of {rate_hz:g} Hz is probably wrong: it means a heart rate of {bpm:.0f} a minute"
 
 
-def shape_labels(timing: Timing, noise: NDArray[np.float64]) -> NDArray[np.str_]:
+def shape_labels(ecg: Samples, timing: Timing, noise: NDArray[np.float64]) -> NDArray[np.str_]:
     """A beat unlike its neighbours is ectopic if the signal around it is quiet, and else spoilt by noise."""
-    (usual,) = running_quantiles(timing.likeness, 31, [0.75], stride=2)
-    odd = (timing.likeness < SAME_SHAPE) & (timing.likeness < usual - 0.2)
+    # Timing compares slopes, in which a wide beat with a sharp start can pass; its outline gives it away.
+    outlines = windows(ecg, np.rint(timing.time_s * ECG_RATE_HZ).astype(np.intp), _OUTLINE_HALF)
+    ramp = np.linspace(-1, 1, outlines.shape[1], dtype=np.float32)
+    outlines -= outlines.mean(axis=1, keepdims=True) + np.outer(outlines @ ramp / (ramp @ ramp), ramp)
+    outlines /= np.linalg.norm(outlines, axis=1, keepdims=True) + np.float32(1e-30)
+    likeness = timing.likeness.copy()
+    for stretch in stretches(len(likeness), _OUTLINE_BEATS):
+        typical = outlines[stretch[likeness[stretch] >= np.median(likeness[stretch])]].mean(axis=0)
+        outline = outlines[stretch] @ typical / (np.linalg.norm(typical) + 1e-30)
+        likeness[stretch] = np.minimum(likeness[stretch], outline)
+    (usual,) = running_quantiles(likeness, 31, [0.75], stride=2)
+    odd = (likeness < _ALIKE) & (likeness < usual - 0.2)
     return np.where(odd, np.where(noise > _SOME_NOISE, NOISE, ECTOPIC), NORMAL).astype(LABEL_TYPE)

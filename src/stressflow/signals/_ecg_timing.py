@@ -15,7 +15,7 @@ _T_WAVE = slice(35, 90)
 _STRETCH_BEATS = 500
 _SMALLEST_R = 0.12
 """An upward wave below this share of the downward one is not taken for the R wave."""
-SAME_SHAPE = 0.7
+_SAME_SHAPE = 0.7
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def time_beats(ecg: Samples, beats: Indices, noise: Floats) -> Timing:
         likeness[stretch], matched = match(slopes, beats[stretch], template, np.ones((len(stretch), 1)), _REACH)
         shape = windows(ecg, typical, 2 * _PEAK_HALF).mean(axis=0, keepdims=True)
         position[stretch] = matched + _peak_offset(shape, _SMALLEST_R)
-    unlike = likeness < SAME_SHAPE
+    unlike = likeness < _SAME_SHAPE
     position[unlike] = beats[unlike] + _peak_offset(windows(ecg, beats[unlike], 2 * _PEAK_HALF), 0.7)
     return Timing(np.clip(position, 0, len(ecg) - 1) / ECG_RATE_HZ, likeness)
 

@@ -93,7 +93,7 @@ def _find_beats(
     noise = found.detection.noise_at(samples)
     if (settings.detector, settings.cleaning) != ("default", "default"):
         timing = time_beats(ecg, samples, noise)
-    time_s, label = timing.time_s, shape_labels(timing, noise)
+    time_s, label = timing.time_s, shape_labels(ecg, timing, noise)
     if not settings.screening:
         label[label == ECTOPIC] = NORMAL
     at_an_end = (time_s < _QRS_REACH_S) | (time_s > len(ecg) / ECG_RATE_HZ - _QRS_REACH_S)
