@@ -16,6 +16,7 @@ _WINDOW_S = 30.0
 _NOISE_HZ = (1.2, 4.0)
 _OVER_NOISE = 2.0
 _FAINT = 0.05
+_ROUNDING = 1e-7
 _RHYTHM_HZ = (0.03, 2.0)
 
 
@@ -53,7 +54,9 @@ def without_breathing(
         edges = [*range(start, start + count * length, length), stop]
         spans += pairwise(edges)
     flags = np.zeros(len(values), dtype=bool)
-    faint = _FAINT**2 * np.percentile(band, 75) if band else 0.0
+    if not spans:
+        return flags
+    faint = max(_FAINT**2 * np.percentile(band, 75), (_ROUNDING * np.nanmax(np.abs(values))) ** 2)
     for (start, stop), breathing, floor in zip(spans, band, noise, strict=True):
         flags[start:stop] = breathing <= max(_OVER_NOISE * floor, faint)
     return flags
