@@ -17,6 +17,7 @@ ELECTRODE_OFF, OUT_OF_RANGE = "electrode off", "out of range"
 
 _CLIPPED_S = 2.0
 _UNCHANGED_US = 1e-7
+_BESIDE_S, _COARSE_REPEATS, _SURELY_FLAT = 30.0, 0.2, 12
 # The sharpest response that cvxEDA's model allows bends by under three times the rise that it keeps up.
 _BEND_PER_RISE = 3.0
 # With more white noise than this, the default threshold would be under five standard deviations of the bend.
@@ -51,14 +52,13 @@ def find_faults(
     for edit in edits:
         if edit.action == "mask":
             by_hand |= (time_s + 1 / EDA_RATE_HZ > edit.onset_s) & (time_s < edit.onset_s + edit.duration_s)
-    unchanged = np.abs(np.diff(values_us, prepend=np.nan)) < _UNCHANGED_US
     at_top = values_us > np.max(values_us, initial=-np.inf, where=np.isfinite(values_us)) - _UNCHANGED_US
     faults = {
         "masked by edit": by_hand,
         "missing": np.isnan(values_us),
         ELECTRODE_OFF: values_us < settings.lowest_us,
         OUT_OF_RANGE: values_us > settings.highest_us,
-        "flat": _lasting(unchanged | np.roll(unchanged, -1), min(settings.flat_s, time_s[-1])),
+        "flat": _flat(values_us, settings.flat_s),
         "clipped": _lasting(at_top, _CLIPPED_S),
     }
     taken = np.zeros(len(values_us), dtype=bool)
@@ -70,6 +70,19 @@ def find_faults(
     left = ~(taken | faults["motion artefact"])
     faults["too short a stretch"] = left & ~_lasting(left, SHORTEST_STRETCH_S)
     return faults
+
+
+def _flat(values_us: NDArray[np.float64], least_s: float) -> NDArray[np.bool_]:
+    """A coarse sensor on calm skin holds one value too, but then it also repeats its values just before or after."""
+    unchanged = np.abs(np.diff(values_us)) < _UNCHANGED_US
+    least, beside = min(least_s * EDA_RATE_HZ, len(unchanged)), round(_BESIDE_S * EDA_RATE_HZ)
+    flat = np.zeros(len(values_us), dtype=bool)
+    runs = true_runs(unchanged)
+    for start, stop in runs[runs[:, 1] - runs[:, 0] >= least]:
+        around = np.r_[unchanged[max(start - beside, 0) : start], unchanged[stop : stop + beside]]
+        if stop - start >= _SURELY_FLAT * least or around.sum() <= _COARSE_REPEATS * len(around):
+            flat[start : stop + 1] = True
+    return flat
 
 
 def _lasting(flags: NDArray[np.bool_], least_s: float) -> NDArray[np.bool_]:

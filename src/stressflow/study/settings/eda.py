@@ -13,7 +13,9 @@ class EdaSettings:
     artefact_margin_s: float = setting(0.5, "Time masked on each side of an artefact.", minimum=0, maximum=60)
     lowest_us: float = setting(0.02, "Below this conductance the electrode counts as off.")
     highest_us: float = setting(100.0, "Above this conductance the signal is masked as out of range.", above=0)
-    flat_s: float = setting(10.0, "A signal that does not change for this long is masked.", minimum=1)
+    flat_s: float = setting(
+        10.0, "A signal unchanged for this long is masked; 12 times as long where the sensor is coarse.", minimum=1
+    )
     lowpass_hz: float = setting(0.5, "Half-power frequency of the low-pass filter.", minimum=0.05, maximum=1)
     response_threshold_us: float = setting(0.1, "Least phasic peak that counts as a response.", above=0)
     response_measure: str = setting(

@@ -1,0 +1,74 @@
+"""The state averaged over the walk's variance and its link to the heart, which a hundred responses fix only roughly.
+
+Limits at the best estimates alone are too narrow, most of all where the heart seems to explain everything.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stressflow.arousal._kernels import Floats, Sites, Symmetric, smooth
+from stressflow.arousal._series import WALK_VARIANCE_RANGE, heart_share
+
+_VARIANCES, _ANGLES = 10, 7
+_NEGLIGIBLE = 1e-3
+_MOST_ZOOMS = 8
+
+
+@dataclass(frozen=True)
+class Average:
+    """`linked` is the posterior probability that the heart follows the state at all."""
+
+    state: Floats
+    variance: Floats
+    heart_share: float
+    linked: float
+
+
+def walk_covariance(walk_variance: float, link: float, shift_variance_s2: float) -> Symmetric:
+    """`link`, from 0 to 1, is minus the correlation between the steps of X and of H."""
+    return float(walk_variance), float(-link * np.sqrt(walk_variance * shift_variance_s2)), float(shift_variance_s2)
+
+
+def average_over_walks(
+    sites: Sites, starts: NDArray[np.bool_], initial: Symmetric, shift_variance_s2: float | None
+) -> Average:
+    """The prior is flat in the walk's standard deviation, with even odds on no link and on any arcsine of the link."""
+    walks, log_weights = _cells(sites, starts, initial, shift_variance_s2 or 0.0, linked=False)
+    unlinked = len(walks)
+    if shift_variance_s2 is not None:
+        more_walks, more_weights = _cells(sites, starts, initial, shift_variance_s2, linked=True)
+        walks, log_weights = walks + more_walks, np.r_[log_weights, more_weights]
+    weights = np.exp(log_weights - log_weights.max())
+    linked = weights[unlinked:].sum() / weights.sum()
+    weights[weights < _NEGLIGIBLE] = 0
+    weights /= weights.sum()
+    state, square = np.zeros((2, len(starts)))
+    share = 0.0
+    for cell in np.flatnonzero(weights):
+        smoothed = smooth(sites, starts, walks[cell], initial)
+        state += weights[cell] * smoothed.mean[0]
+        square += weights[cell] * (smoothed.variance[0] + smoothed.mean[0] ** 2)
+        if cell >= unlinked:
+            share += weights[cell] * heart_share(sites, starts, walks[cell], initial)
+    return Average(state, square - state**2, float(share), float(linked))
+
+
+def _cells(
+    sites: Sites, starts: NDArray[np.bool_], initial: Symmetric, shift_variance_s2: float, linked: bool
+) -> tuple[list[Symmetric], Floats]:
+    """A grid that is narrowed until it resolves the posterior, and the log of each cell's mass."""
+    box = np.array([np.log(WALK_VARIANCE_RANGE), (0, np.pi / 2 if linked else 0)])
+    counts = np.array([_VARIANCES, _ANGLES if linked else 1])
+    for _ in range(_MOST_ZOOMS):
+        widths = (box[:, 1] - box[:, 0]) / counts
+        cells = box[:, 0] + (np.argwhere(np.ones(counts)) + 0.5) * widths
+        walks = [walk_covariance(np.exp(cell[0]), np.sin(cell[1]), shift_variance_s2) for cell in cells]
+        log_mass = np.array([smooth(sites, starts, walk, initial).log_likelihood for walk in walks]) + cells[:, 0] / 2
+        likely = cells[log_mass > log_mass.max() + np.log(_NEGLIGIBLE)]
+        narrower = np.clip(np.c_[likely.min(axis=0) - widths, likely.max(axis=0) + widths], box[:, :1], box[:, 1:])
+        if np.all(np.diff(narrower) >= 0.6 * np.diff(box)):
+            break
+        box = narrower
+    return walks, log_mass + np.log(widths[0] * (widths[1] / (np.pi / 2) if linked else 1))
