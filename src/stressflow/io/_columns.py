@@ -79,7 +79,8 @@ class _Reader:
             grouped = next((cell for cell in line.split(layout.separator or "\t") if " " in cell.strip()), "")
             cause = "thousands separators" if GROUPED.fullmatch(grouped.strip()) else "truncated or damaged"
             raise InputError(
-                f"line {self.line} has {len(cells)} cells where the others have {layout.width} ({cause}?): {line[:60]!r}"
+                f"line {self.line} has {len(cells)} cells where the others have {layout.width} ({cause}?): "
+                f"{line[:60]!r}"
             )
         self._settle_empty_lines()
         for column, index in zip(self.columns, self.wanted, strict=True):

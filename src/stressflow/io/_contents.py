@@ -1,7 +1,7 @@
 """The one shape that every format is opened into, and the limits that all of them keep."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +18,7 @@ MAX_SAMPLES = 500_000_000
 MAX_DURATION_S = 31 * 86_400.0
 MAX_RATE_HZ = 100_000.0
 BLOCK_BYTES = 1 << 22
+_JOIN_MARGIN_S = 0.25
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,9 @@ class Contents:
 
 
 def check_length(n_samples: float) -> None:
-    if not 0 <= n_samples <= MAX_SAMPLES:
+    if n_samples < 0:
+        raise InputError(f"damaged header: it gives a length of {n_samples:,.0f} samples")
+    if not n_samples <= MAX_SAMPLES:
         raise InputError(f"a channel would have {n_samples:,.0f} samples, and the limit is {MAX_SAMPLES:,}")
 
 
@@ -62,6 +65,15 @@ def header_number(text: object, what: str) -> float:
     if not math.isfinite(number):
         raise InputError(f"damaged header: {what} is {str(text).strip()[:40]!r}, not a number")
     return number
+
+
+def blank_joins(values: Floats, rate_hz: float, joins_s: Iterable[float]) -> Floats:
+    """Leave a gap wherever two stretches were joined, so that no interval is measured across the join."""
+    reach = math.ceil(_JOIN_MARGIN_S * rate_hz)
+    for join in (round(join_s * rate_hz) for join_s in joins_s):
+        if 0 < join < len(values):
+            values[max(0, join - reach) : join + reach] = np.nan
+    return values
 
 
 def record_slices(
@@ -84,7 +96,7 @@ def library_errors(format_name: str) -> Iterator[None]:
     """Other libraries raise anything at all on a damaged file."""
     try:
         yield
-    except (InputError, ImportError):
+    except (InputError, ImportError, PermissionError):
         raise
     except Exception as error:
         raise InputError(f"damaged, truncated or not {format_name} ({type(error).__name__}: {error})") from error

@@ -3,9 +3,11 @@
 import codecs
 import gzip
 import io
+import json
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from stressflow.errors import InputError
 from stressflow.io._contents import check_length
@@ -103,3 +105,13 @@ def read_document(path: Path) -> tuple[str, str]:
     if "\0" in text:
         raise InputError("it is not a text file, or is damaged: it holds zero bytes")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a"), encoding
+
+
+def json_object(text: str) -> dict[str, Any]:
+    try:
+        fields = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"damaged header: it is not JSON ({error})") from error
+    if not isinstance(fields, dict):
+        raise InputError("damaged header: it is not a JSON object")
+    return fields

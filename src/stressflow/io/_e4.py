@@ -84,11 +84,10 @@ def open_e4(path: Path, head: list[str]) -> Contents:
         units = ("µS" if sensor == "EDA" else "",) * layout.width
     if len(names) != layout.width:
         raise InputError("an Empatica E4 IBI file must have two columns, time and interval")
-    contents = open_text(path, head, replace(layout, skipped_lines=skipped, names=names, units=units))
+    contents = open_text(path, head, replace(layout, skipped_lines=skipped, names=names, units=units), rate_hz)
     return replace(
         contents,
         format="Empatica E4",
-        channels=tuple(replace(channel, rate_hz=rate_hz) for channel in contents.channels),
         start_s=own_start - session_start,
         annotations=lambda: _tags(path, session_start),
     )

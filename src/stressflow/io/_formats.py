@@ -1,33 +1,73 @@
 """Which reader a file belongs to."""
 
+from collections.abc import Callable
 from pathlib import Path
 
-from stressflow.io import _e4, _edf, _wfdb
+from stressflow.errors import InputError
+from stressflow.io import _bids, _biopac, _brainvision, _e4, _edf, _mne, _opensignals, _poly5, _wfdb
 from stressflow.io._contents import Contents
 from stressflow.io._layout import find_layout, head_lines
 from stressflow.io._text import open_text
 
+_OPENERS: dict[str, Callable[[Path], Contents]] = {
+    ".edf": _edf.open_edf,
+    ".bdf": _edf.open_edf,
+    ".hea": _wfdb.open_record,
+    ".poly5": _poly5.open_poly5,
+    ".s00": _poly5.open_poly5,
+    ".acq": _biopac.open_acq,
+    ".vhdr": _brainvision.open_brainvision,
+    ".fif": _mne.open_fif,
+    ".set": _mne.open_eeglab,
+}
+_COMPANIONS: dict[str, Callable[[Path], list[Path]]] = {
+    ".hea": _wfdb.record_files,
+    ".vhdr": _brainvision.brainvision_files,
+    ".fif": _mne.fif_files,
+    ".set": _mne.eeglab_files,
+}
+_HEADER_OF = {".dat": (".hea", ".vhdr"), ".eeg": (".vhdr",), ".vmrk": (".vhdr",), ".fdt": (".set",)}
 
-def _is_wfdb(path: Path) -> bool:
-    named_by_record = not path.exists() and Path(f"{path}.hea").is_file()
-    return path.suffix == ".hea" or named_by_record or (path.suffix == ".dat" and path.with_suffix(".hea").is_file())
+RECORDING_SUFFIXES = (*_OPENERS, *(text + packed for text in (".csv", ".tsv", ".txt") for packed in ("", ".gz")))
+"""How the name of a recording ends, in lower case. Files that only accompany one are not listed."""
+
+
+def _main_file(path: Path) -> Path:
+    """A recording in several files may be named by any of them, and a WFDB record by its name alone."""
+    headers = [path.with_suffix(suffix) for suffix in _HEADER_OF.get(path.suffix.lower(), ())]
+    if not path.exists():
+        headers = [Path(f"{path}.hea")]
+    return next(filter(Path.is_file, headers), path)
 
 
 def open_file(path: Path) -> Contents:
+    path = _main_file(path)
     suffix = path.suffix.lower()
-    if suffix in (".edf", ".bdf"):
-        return _edf.open_edf(path)
-    if _is_wfdb(path):
-        return _wfdb.open_record(path)
+    if path.is_dir():
+        raise InputError("it is a folder; name a file in it")
+    if suffix in _OPENERS:
+        return _OPENERS[suffix](path)
     if suffix in _wfdb.ANNOTATION_SUFFIXES:
         return _wfdb.open_annotations(path)
+    if suffix == ".zip" or (suffix == ".gz" and Path(path.stem).suffix.lower() in _OPENERS):
+        raise InputError("only text can be read while it is packed, with gzip; unpack it first")
+    if suffix in (".xlsx", ".xls"):
+        raise InputError("a workbook can hold a sheet but not a signal; save it as CSV")
+    if sidecars := _bids.sidecars(path):
+        return _bids.open_physio(path, sidecars)
     head = head_lines(path)
+    if _opensignals.is_opensignals(head):
+        return _opensignals.open_opensignals(path, head)
     if _e4.is_e4(head):
         return _e4.open_e4(path, head)
     return open_text(path, head, find_layout(head))
 
 
 def needed_files(path: Path) -> list[Path]:
-    if _is_wfdb(path):
-        return _wfdb.record_files(path)
-    return _e4.clock_files(path)
+    path = _main_file(path)
+    suffix = path.suffix.lower()
+    if suffix in _OPENERS:
+        return [path, *(_COMPANIONS[suffix](path) if suffix in _COMPANIONS else [])]
+    if suffix in _wfdb.ANNOTATION_SUFFIXES:
+        return [path.with_suffix(".hea")]
+    return _bids.sidecars(path) or _e4.clock_files(path)

@@ -15,7 +15,9 @@ _WORDS = {
     "beats": re.compile(r"\b(beats?|r ?peaks?|peaks?|qrs)\b"),
 }
 # Columns that other programs compute from a signal, and sensors that share a word with one.
-_DERIVED = re.compile(r"\b(rate|hr|bpm|quality|phase|phasic|tonic|onsets?|offsets?|peaks?|amplitude|scr|temp\w*)\b")
+_DERIVED = re.compile(
+    r"\b(rate|hr|bpm|quality|phase|phasic|tonic|onsets?|offsets?|peaks?|amplitude|scr|temp\w*|differentiated)\b"
+)
 _TIME = re.compile(r"(elapsed |phone |sensor |unix |system )?(t|time ?(stamps?)?|times|date ?time|zeit|temps|tijd)")
 _TIME_UNIT = re.compile(r"s|secs?|seconds?|ms|msec|milliseconds?|min|minutes?")
 _COUNTER = re.compile(r"|index|idx|n|no|nr|row|samples?( (no|nr|number|index))?|unnamed 0|n ?seq|counter")

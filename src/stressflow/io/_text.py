@@ -19,13 +19,14 @@ _COUNTED_BYTES = 2_000_000
 _COUNTED_GZIP_BYTES = 250_000
 
 
-def open_text(path: Path, head: list[str], layout: Layout) -> Contents:
+def open_text(path: Path, head: list[str], layout: Layout, rate_hz: float | None = None) -> Contents:
+    """`rate_hz` is the rate that a header or sidecar states. A time column is then not needed."""
     channels = [_channel(layout, column) for column in layout.numeric]
     if not channels:
         raise InputError("no rows of numbers were found in it")
     timed = [at for at, column in enumerate(layout.numeric) if column in layout.clocks or is_time(channels[at].name)]
     counted = [at for at, column in enumerate(layout.numeric) if layout.names and is_counter(layout.names[column])]
-    time_column = timed[0] if timed else None
+    time_column = timed[0] if timed and rate_hz is None else None
 
     def load(index: int, lines: list[str] | None = None) -> Samples:
         if lines is None:
@@ -37,7 +38,7 @@ def open_text(path: Path, head: list[str], layout: Layout) -> Contents:
 
     if time_column is None:
         n_rows = _row_count(path, layout)
-        channels = [replace(channel, n_samples=n_rows) for channel in channels]
+        channels = [replace(channel, rate_hz=rate_hz, n_samples=n_rows) for channel in channels]
     else:
         rate_hz = rate_of(find_grid(load(time_column, head).values), channels[time_column].unit)
         channels = [c if c.kind in ("beats", "intervals") else replace(c, rate_hz=rate_hz) for c in channels]
@@ -55,7 +56,7 @@ def rate_of(grid: Grid | None, unit: str) -> float | None:
 
 def _channel(layout: Layout, column: int) -> Channel:
     name = layout.names[column] if layout.names else ""
-    unit = "s" if column in layout.clocks else layout.units[column] if layout.units else split_unit(name)[1]
+    unit = "s" if column in layout.clocks else (layout.units and layout.units[column]) or split_unit(name)[1]
     return Channel(name or str(column + 1), None, unit, likely_kind(name, unit))
 
 

@@ -49,7 +49,10 @@ def microsiemens_factor(unit: str) -> float | None:
 def check_unit(signal: str, unit: str) -> None:
     if signal == "eda" and plain_unit(unit) not in {*_MICROSIEMENS, *_MEGAOHMS}:
         cause = f"{unit!r} is neither a conductance nor a resistance" if unit else "the file gives no unit"
-        raise SourceError(f"skin conductance needs a unit, and {cause}; set `unit` to uS, mS, S, kOhm, MOhm or Ohm")
+        raise SourceError(
+            f"skin conductance needs a unit, and {cause}; set `unit` to the one that its numbers are in "
+            "(uS, mS, S, kOhm, MOhm or Ohm), or convert raw counts and volts first"
+        )
 
 
 def to_standard_unit(values: Floats, signal: str, unit: str) -> str:

@@ -50,13 +50,13 @@ class _Header:
 
 
 def record_files(path: Path) -> list[Path]:
-    header = _read_header(path.with_suffix(".hea"))
+    header = _read_header(path)
     parts = [header, *(segment for segment, _ in header.segments if segment)]
     return [file for part in parts for file in (part.path, *(s.file for s in part.signals if s.file.name != "~"))]
 
 
 def open_record(path: Path) -> Contents:
-    header = _read_header(path.with_suffix(".hea"))
+    header = _read_header(path)
     parts = [(part and _measured(part), frames) for part, frames in header.segments if frames]
     if not header.segments:
         header = _measured(header)

@@ -9,7 +9,7 @@ from stressflow.errors import InputError
 from stressflow.io import _beats
 from stressflow.io._clock import check_unbroken, find_grid
 from stressflow.io._contents import MAX_DURATION_S, MAX_RATE_HZ, Contents, Floats, check_length, naming
-from stressflow.io._formats import needed_files, open_file
+from stressflow.io._formats import RECORDING_SUFFIXES, needed_files, open_file
 from stressflow.io._names import choose_channel
 from stressflow.io._text import rate_of
 from stressflow.io._units import check_unit, seconds_factor, to_standard_unit
@@ -18,6 +18,7 @@ from stressflow.io.model import BeatTimes, Waveform
 from stressflow.study.model import Source
 
 __all__ = [
+    "RECORDING_SUFFIXES",
     "Annotation",
     "FileInfo",
     "SourceError",

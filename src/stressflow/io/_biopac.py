@@ -1,0 +1,71 @@
+"""BIOPAC AcqKnowledge files, through bioread."""
+
+import logging
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from stressflow.errors import InputError
+from stressflow.io._contents import Contents, Samples, blank_joins, check_length, check_size, library_errors
+from stressflow.io._names import waveform_channel
+from stressflow.io.info import Annotation
+
+_FORMAT = "a BIOPAC file"
+_NEW_SEGMENT = "apnd"
+# The library lays out one period of the interleaving in memory. AcqKnowledge divides a rate by 512 at most.
+_MOST_RATE_DIVISOR = 1 << 16
+
+
+def open_acq(path: Path) -> Contents:
+    from bioread.reader import Reader
+
+    # It logs what it cannot read, and carries on. The checks below say it once, with the file's name.
+    logging.getLogger("bioread").setLevel(logging.CRITICAL)
+    with path.open("rb") as file, library_errors(_FORMAT):
+        reader = Reader.read_headers(file)
+        _check_headers(path, reader)
+    stored = reader.datafile.channels
+    markers = _markers(reader.event_markers, reader.samples_per_second)
+    joins_s = [marker.onset_s for code, marker in markers if code == _NEW_SEGMENT]
+
+    def load(index: int) -> Samples:
+        with library_errors(_FORMAT):
+            channel = Reader.read(path, [index]).datafile.channels[index]
+        if len(channel.raw_data) != channel.point_count:
+            raise InputError(f"damaged: {channel.name!r} does not hold the samples that its header lists")
+        values = channel.raw_data.astype(np.float64)
+        channel.free_data()
+        values *= channel.raw_scale_factor
+        values += channel.raw_offset
+        return Samples(blank_joins(values, channel.samples_per_second, joins_s))
+
+    channels = tuple(waveform_channel(c.name, c.samples_per_second, c.units, c.point_count) for c in stored)
+    return Contents("BIOPAC", channels, load, lambda: [marker for _, marker in markers])
+
+
+def _check_headers(path: Path, reader: Any) -> None:
+    if reader.datafile is None:
+        raise InputError(f"damaged, truncated or not {_FORMAT}")
+    for channel in reader.datafile.channels:
+        check_length(channel.point_count)
+    divisors = [channel.frequency_divider for channel in reader.datafile.channels]
+    if min(divisors) < 1 or math.lcm(*divisors) > _MOST_RATE_DIVISOR or not reader.samples_per_second > 0:
+        raise InputError("damaged header: its channels' rates are impossible")
+    check_size(path, reader.data_start_offset + reader.data_length)
+    packed = reader.datafile.channel_compression_headers or []
+    if reader.is_compressed and not packed:
+        raise InputError("truncated or damaged: its compressed channels cannot be found")
+    for header in packed:
+        check_size(path, header.compressed_data_offset + header.compressed_data_len)
+
+
+def _markers(stored: Any, rate_hz: float) -> list[tuple[str, Annotation]]:
+    """Each marker with its type. Where the start was cut off, all count from the first segment's, which is negative."""
+    samples = [(marker.sample_index + 2**31) % 2**32 - 2**31 for marker in stored or []]
+    first = min(samples[0], 0) if samples and stored[0].type_code == _NEW_SEGMENT else 0
+    return [
+        (marker.type_code, Annotation((sample - first) / rate_hz, 0.0, marker.text or marker.type))
+        for sample, marker in zip(samples, stored or [], strict=True)
+    ]
