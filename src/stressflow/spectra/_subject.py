@@ -1,0 +1,192 @@
+"""One subject's numbers: windows, their summaries over each stretch, and the test of the thesis's claim."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from stressflow._output.logs import progress
+from stressflow.signals.hrv import five_minute_segments, time_domain
+from stressflow.signals.model import Beats, Recording
+from stressflow.spectra._measures import INDICES, MEASURES, PREFIXES, TIME_MEASURES, reference_of, window_s
+from stressflow.spectra._stretches import KEYS, STRESS, Stretch, stretches_of
+from stressflow.spectra.indices import ratio_above, window_indices
+from stressflow.study.model import HEART_SIGNALS, Conditions, Subject
+from stressflow.study.settings.spectra import SpectraSettings
+
+Values = NDArray[np.float64]
+
+VALUES = [*MEASURES, *TIME_MEASURES, *(f"ratio_{index}" for index in INDICES), "r_lf", "r_hf"]
+COUNTS = ["windows", "dropped", "reason"]
+_KEY_COLUMNS = list(dict.fromkeys(key for keys in KEYS.values() for key in keys))
+_NO_BEATS = Beats(np.empty(0), np.empty(0), np.empty(0, dtype=str))
+# The thesis keeps SDANN and the SDNN index for data of 15 minutes or more.
+_FEWEST_SEGMENTS = 3
+_FEWEST_PAIRS = 10
+
+
+@dataclass(frozen=True)
+class _Series:
+    """A recording's windows as arrays, which are quicker to slice than a table. `fault` is why it has no beats."""
+
+    columns: dict[str, NDArray]
+    duration_s: float
+    beat_s: Values
+    nn_s: Values
+    fault: str
+
+
+def write_subject(
+    folder: str | Path,
+    subject: Subject,
+    recordings: Sequence[Recording],
+    conditions: Conditions,
+    settings: SpectraSettings,
+) -> None:
+    """Write windows, spectrogram, stretches and claim, as Parquet."""
+    series, windows, spectra = {}, [], []
+    for recording in progress([r for r in recordings if set(r.quality) & set(HEART_SIGNALS)], "spectra"):
+        quality = next(recording.quality[signal] for signal in HEART_SIGNALS if signal in recording.quality)
+        beats = recording.beats or _NO_BEATS
+        table, found = window_indices(beats, quality.duration_s, settings)
+        fault = "" if recording.beats else f"{quality.status} signal: {quality.reason}"
+        columns = {name: table[name].to_numpy() for name in table}
+        series[recording.name] = _Series(columns, quality.duration_s, beats.time_s, beats.nn_s, fault)
+        density = pd.DataFrame(found.density.astype(np.float32), columns=[f"{hz:.6g}" for hz in found.frequency_hz])
+        density.insert(0, "time_s", table["time_s"])
+        for frame, frames in ((table, windows), (density, spectra)):
+            frame.insert(0, "recording", recording.name)
+            frames.append(frame)
+
+    stretches = stretches_of(subject, list(series), conditions, settings.feedback_s)
+    baseline = _pooled(stretches, series, settings, "condition", reference_of(conditions))
+    thresholds = _means(baseline)
+    rows = [
+        {
+            "subject": subject.id,
+            "scope": stretch.scope,
+            **stretch.keys,
+            **_summary(stretch, series, thresholds, settings),
+        }
+        for stretch in stretches
+    ]
+    everything = pd.concat(windows, ignore_index=True)
+    claim = _claim(everything, baseline, _pooled(stretches, series, settings, "state", STRESS), thresholds)
+    tables = {
+        "windows": everything,
+        "spectrogram": pd.concat(spectra, ignore_index=True),
+        "stretches": pd.DataFrame(rows, columns=["subject", "scope", *_KEY_COLUMNS, *VALUES, *COUNTS]),
+        "claim": claim.assign(subject=subject.id),
+    }
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        table.to_parquet(Path(folder, f"{name}.parquet"), index=False, use_dictionary=["recording"])
+
+
+def _windows(stretch: Stretch, series: dict[str, _Series], settings: SpectraSettings) -> dict[str, NDArray]:
+    """Each measure, and each reason, in the windows that belong to the stretch."""
+    parts: dict[str, list[NDArray]] = {name: [] for name in (*MEASURES, *(f"{prefix}reason" for prefix in PREFIXES))}
+    for recording, start_s, end_s in stretch.spans:
+        own = series[recording]
+        for name, found in parts.items():
+            reach_s = window_s(name, settings) / 2
+            if stretch.by_centre:
+                limits_s = start_s, end_s
+            else:
+                limits_s = start_s + reach_s - 1e-9, min(end_s, own.duration_s) - reach_s + 1e-9
+            found.append(own.columns[name][slice(*own.columns["time_s"].searchsorted(limits_s))])
+    return {name: np.concatenate(found) for name, found in parts.items()}
+
+
+def _pooled(
+    stretches: list[Stretch], series: dict[str, _Series], settings: SpectraSettings, scope: str, name: str | None
+) -> dict[str, Values]:
+    """The windows of one condition or state; none if the subject lacks it."""
+    for stretch in stretches:
+        if stretch.scope == scope and stretch.keys[scope] == name:
+            return _windows(stretch, series, settings)
+    return {measure: np.empty(0) for measure in MEASURES}
+
+
+def _kept(values: Values) -> Values:
+    return values[np.isfinite(values)]
+
+
+def _means(windows: dict[str, Values]) -> dict[str, float]:
+    means = {name: kept.mean() if len(kept := _kept(windows[name])) else math.nan for name in MEASURES}
+    # A mean of ratios is ruled by the few windows with little HF; the corrected index is a ratio of means.
+    means["tapered_lf_hf"] = means["tapered_lf_ms2"] / (means["tapered_hf_ms2"] or math.nan)
+    return means
+
+
+def _summary(
+    stretch: Stretch, series: dict[str, _Series], thresholds: dict[str, float], settings: SpectraSettings
+) -> dict[str, Any]:
+    windows = _windows(stretch, series, settings)
+    row: dict[str, Any] = _means(windows) | _time_measures(stretch, series)
+    row |= {f"ratio_{index}": ratio_above(windows[index], thresholds[index]) for index in INDICES}
+    row |= {f"r_{band}": _pearson(windows["lf_hf"], windows[f"{band}_ms2"]) for band in ("lf", "hf")}
+    row["dropped"] = np.count_nonzero(windows["reason"] != "")
+    row["windows"] = len(windows["reason"]) - row["dropped"]
+    faults = [series[recording].fault for recording, _, _ in stretch.spans]
+    reasons = []
+    for name in (f"{prefix}reason" for prefix in PREFIXES):
+        if not (windows[name] == "").any():
+            why = Counter(windows[name]).most_common(1)[0][0] if len(windows[name]) else "the stretch is too short"
+            reasons.append(f"no {window_s(name, settings):g} s window: {why}")
+    return row | {"reason": faults[0] if all(faults) else "; ".join(reasons)}
+
+
+def _time_measures(stretch: Stretch, series: dict[str, _Series]) -> dict[str, float]:
+    intervals, segments = [], []
+    for recording, start_s, end_s in stretch.spans:
+        own = series[recording]
+        inside = slice(*own.beat_s.searchsorted((start_s, end_s)))
+        # The first beat's interval began before the span.
+        intervals.append(np.append(np.nan, own.nn_s[inside][1:]))
+        segments.append(five_minute_segments(own.beat_s[inside][1:], intervals[-1][1:]))
+    measures = time_domain(np.concatenate(intervals))
+    means_ms, deviations_ms = np.concatenate(segments).T
+    if len(means_ms) >= _FEWEST_SEGMENTS:
+        measures |= {"sdann_ms": means_ms.std(ddof=1), "sdnn_index_ms": deviations_ms.mean()}
+    return {name: measures.get(name, math.nan) for name in TIME_MEASURES}
+
+
+def _claim(
+    windows: pd.DataFrame, baseline: dict[str, Values], stress: dict[str, Values], thresholds: dict[str, float]
+) -> pd.DataFrame:
+    """For each index, its AUC for stress, and its agreement with LF/HF in rank and in calling a window stressed."""
+    rows = []
+    for index in INDICES:
+        both = pd.DataFrame({"index": windows[index], "lf_hf": windows["lf_hf"]}).dropna()
+        rho = _pearson(*both.rank().to_numpy().T)
+        limits = np.array([thresholds[index], thresholds["lf_hf"]])
+        kappa = _kappa(*(both.to_numpy() > limits).T) if np.isfinite([*limits, rho]).all() else math.nan
+        rows.append((index, _auc(_kept(baseline[index]), _kept(stress[index])), rho, kappa))
+    return pd.DataFrame(rows, columns=["index", "auc", "rho", "kappa"])
+
+
+def _pearson(x: Values, y: Values) -> float:
+    both = np.isfinite(x + y)
+    if both.sum() < _FEWEST_PAIRS or not np.ptp(x[both]) or not np.ptp(y[both]):
+        return math.nan
+    return float(np.corrcoef(x[both], y[both])[0, 1])
+
+
+def _kappa(first: NDArray[np.bool_], second: NDArray[np.bool_]) -> float:
+    chance = first.mean() * second.mean() + (1 - first.mean()) * (1 - second.mean())
+    return float((np.mean(first == second) - chance) / (1 - chance)) if chance < 1 else math.nan
+
+
+def _auc(baseline: Values, stress: Values) -> float:
+    """The chance that a stress window has the higher value, ties counting half."""
+    if not len(baseline) or not len(stress):
+        return math.nan
+    ordered = np.sort(baseline)
+    return float(np.mean(ordered.searchsorted(stress) + ordered.searchsorted(stress, "right")) / (2 * len(ordered)))

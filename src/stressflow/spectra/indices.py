@@ -1,0 +1,71 @@
+"""The thesis's stress indices, window by window."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from stressflow.signals.lomb import LF_HZ, Spectrogram, spectrogram
+from stressflow.signals.model import Beats
+from stressflow.study.settings.spectra import SpectraSettings
+
+OUTSIDE = "reaches outside the recording"
+"""The reason of a window that is centred too near either end."""
+
+_SHOWN_TO_HZ = 0.5
+
+
+def window_indices(beats: Beats, duration_s: float, settings: SpectraSettings) -> tuple[pd.DataFrame, Spectrogram]:
+    """Every index at each step, and the spectrogram, row for row. `time_s` is the centre of three windows.
+
+    Plain columns come from `window_s`, `short_` ones from the thesis's `short_window_s`, and `tapered_` ones, which
+    are the corrected band powers, from a Hann window. Each of the three has a `reason` where it was dropped.
+    """
+    time_s = settings.step_s * np.arange(math.floor(duration_s / settings.step_s) + 1)
+    lf_hz, hf_hz = (settings.lf_from_hz, settings.hf_from_hz), (settings.hf_from_hz, settings.hf_to_hz)
+
+    def centred(length_s: float, top_hz: float, taper: bool = False) -> Spectrogram:
+        start_s = time_s - length_s / 2
+        found = spectrogram(
+            beats,
+            start_s,
+            length_s,
+            bin_hz=settings.bin_hz,
+            top_hz=top_hz,
+            min_coverage=settings.min_coverage,
+            taper=taper,
+        )
+        outside = (start_s < -1e-9) | (start_s + length_s > duration_s + 1e-9)
+        found.density[outside], found.mean_nn_s[outside], found.reason[outside] = np.nan, np.nan, OUTSIDE
+        return found
+
+    def powers(found: Spectrogram) -> dict[str, NDArray]:
+        lf_ms2, hf_ms2 = found.band_power(lf_hz), found.band_power(hf_hz)
+        lf_hf = lf_ms2 / np.where(hf_ms2 > 0, hf_ms2, np.nan)
+        return {"lf_ms2": lf_ms2, "hf_ms2": hf_ms2, "lf_hf": lf_hf}
+
+    main = centred(settings.window_s, max(_SHOWN_TO_HZ, settings.hf_to_hz))
+    short = centred(settings.short_window_s, settings.hf_from_hz)
+    tapered = centred(settings.tapered_window_s, settings.hf_to_hz, taper=True)
+    columns = {"time_s": time_s, **powers(main), **band_norms(main, lf_hz), "heart_rate_bpm": 60 / main.mean_nn_s}
+    columns |= {f"short_{name}": values for name, values in band_norms(short, lf_hz).items()}
+    columns |= {f"tapered_{name}": values for name, values in powers(tapered).items()}
+    columns |= {"reason": main.reason, "short_reason": short.reason, "tapered_reason": tapered.reason}
+    return pd.DataFrame(columns), main
+
+
+def band_norms(spectra: Spectrogram, band_hz: tuple[float, float] = LF_HZ) -> dict[str, NDArray[np.float64]]:
+    """`l1` (the mean) and `l2` (the Euclidean norm) of each window's density over a band's bins, and `l2_l1`.
+
+    Over K bins L2/L1 lies between √K, for a flat spectrum, and K, for one line: it measures peakedness, not power.
+    """
+    density = spectra.density[:, (spectra.frequency_hz >= band_hz[0]) & (spectra.frequency_hz < band_hz[1])]
+    l1, l2 = density.mean(axis=1), np.linalg.norm(density, axis=1)
+    return {"l1": l1, "l2": l2, "l2_l1": l2 / l1}
+
+
+def ratio_above(values: NDArray[np.float64], threshold: float) -> float:
+    """The thesis's R: the sum of the values above the threshold over the sum of all, from 0 to 1."""
+    total = np.nansum(values)
+    return float(values[values > threshold].sum() / total) if total > 0 and math.isfinite(threshold) else math.nan
