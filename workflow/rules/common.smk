@@ -1,4 +1,4 @@
-"""The study, and the helpers with which the rules are wired to it."""
+# The study, and the helpers with which the rules are wired to it.
 
 import hashlib
 import os
@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
+from snakemake.settings.types import DeploymentMethod
 
 from stressflow import _runs
 from stressflow.errors import InputError
@@ -18,7 +19,9 @@ from stressflow.study.model import ANALYSES
 from stressflow.study.settings.ecg import published_preprocessing
 
 HOME = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1]
-CONDA_ENV = "stressflow"
+# With --use-conda, jobs run in the environment that the user made from this file, which needs its neighbours to install.
+USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+CONDA_ENV = "stressflow" if USES_CONDA else str(HOME / "envs" / "environment.yaml")
 
 try:
     # A cluster job parses this file again, and need not check the recordings again.

@@ -1,4 +1,4 @@
-"""Recordings that the workflow provides itself: the simulated demo, and the files of public studies."""
+# Recordings that the workflow provides itself: the simulated demo, and the files of public studies.
 
 if IS_DEMO:
 

@@ -1,4 +1,4 @@
-"""The quality pages' figures, and the report that gathers every stage's exhibits."""
+# The quality pages' figures, and the report that gathers every stage's exhibits.
 
 
 rule quality_figures:

@@ -1,4 +1,4 @@
-"""From raw files to beats, responses, breaths and their quality."""
+# From raw files to beats, responses, breaths and their quality.
 
 SIGNAL_FOLDERS = [f"{RESULTS}/signals/{subject}" for subject in SUBJECTS]
 
