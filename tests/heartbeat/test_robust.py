@@ -9,13 +9,23 @@ from stressflow.study.settings.heartbeat import HeartbeatSettings
 NOISE = {"intercept_noise": 1e-3, "coefficient_noise": 1e-6, "shape_rate": 0.1}
 
 
-def test_a_prediction_depends_on_earlier_intervals_alone(simulate):
-    time, nn = simulate(300)
-    changed = np.r_[nn[:200], nn[200:] * 1.3]
-    first, second = track_robust(time, nn, 4, noise=NOISE), track_robust(changed.cumsum(), changed, 4, noise=NOISE)
+@pytest.mark.parametrize("known", [30, 54, 204, 290])
+def test_neither_a_prediction_nor_its_noise_depends_on_later_intervals(simulate, known):
+    time, nn = simulate(900)
+    wander = np.random.default_rng(0).normal(0, 0.01, 900 - known).cumsum()
+    changed = np.r_[nn[:known], nn[known:] * np.exp(0.3 + wander) + 0.2 * (np.arange(known, 900) // 20 % 2)]
+    first, second = track_robust(time, nn, 4), track_robust(changed.cumsum(), changed, 4)
     for name in ("mu_s", "kappa_s", "theta"):
-        np.testing.assert_allclose(getattr(first, name)[:201], getattr(second, name)[:201], rtol=1e-9)
-    assert second.mu_s[201] > first.mu_s[201] + 0.05
+        np.testing.assert_allclose(getattr(first, name)[: known + 1], getattr(second, name)[: known + 1], rtol=1e-9)
+    assert second.mu_s[known + 1] > first.mu_s[known + 1] + 0.05 and first.noise != second.noise
+
+
+def test_a_recording_that_is_cut_short_keeps_its_predictions(simulate):
+    time, nn = simulate(900, kappa_s=np.tile(np.repeat([2000.0, 200.0], 30), 15))
+    nn[[70, 71, 300]] = np.nan
+    whole = track_robust(time, nn, 2).rescaled
+    for count in (40, 110, 450):
+        np.testing.assert_array_equal(track_robust(time[:count], nn[:count], 2).rescaled, whole[:count])
 
 
 def test_density_distribution_and_moments_describe_one_distribution(simulate):

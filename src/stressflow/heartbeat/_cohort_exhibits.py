@@ -8,8 +8,8 @@ import pandas as pd
 from stressflow._output import style
 from stressflow._output.exhibits import Exhibits
 from stressflow.heartbeat._example_exhibits import MODEL_COLOURS
-from stressflow.heartbeat._inference import condition_pairs, rated, rating_lines, welch_tests
-from stressflow.statistics import paired_contrasts
+from stressflow.heartbeat._inference import rated, rating_lines, welch_tests
+from stressflow.statistics import condition_pairs, paired_contrasts
 from stressflow.study.model import Rating
 
 _ALPHA = 0.05

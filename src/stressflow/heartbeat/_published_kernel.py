@@ -10,12 +10,12 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from stressflow.pointprocess.density import log_density, log_intensity_derivatives
+from stressflow.pointprocess.density import intensity_with_log_derivatives, log_density
 
 Array = NDArray[np.float64]
 
-# Earlier than this many SDs before the mean, λΔ is about 1e-9 and a bin only adds state noise.
-_QUIET_SDS = 6.0
+# Earlier than this many SDs before the mean, the bins hold 3e-6 of a beat between them and only add state noise.
+_QUIET_SDS = 4.5
 _LARGEST_STEP = 0.25
 _LARGEST_INFLATION = 2.0
 _LARGEST_SHAPE_SD = 0.5
@@ -63,8 +63,9 @@ def run_filter(
             start_s, end_s = j * bin_s, w if beat else (j + 1) * bin_s
             idle_s += end_s - start_s
             if beat or end_s > quiet_s:
+                idle_bins = idle_s / bin_s
                 for i in range(last + 1):
-                    covariance[i, i] += noise[i] * idle_s / bin_s
+                    covariance[i, i] += noise[i] * idle_bins
                 idle_s = 0.0
                 terms = _bin_terms(start_s, end_s, beat, mu, state[last])
                 mu = _update(state, covariance, past, mu, terms, with_mu, with_kappa)
@@ -84,9 +85,9 @@ def _quiet_until(mu: float, kappa: float) -> float:
 @njit(cache=True, error_model="numpy")
 def _bin_terms(start_s: float, end_s: float, beat: bool, mu: float, kappa: float) -> tuple[float, ...]:
     """In (μ, κ): the score ∇log λ (n − λΔ), then (∇log λ)(∇log λ)ᵀ λΔ, then −(n − λΔ) ∇²log λ."""
-    value, m, k, mm, mk, kk = log_intensity_derivatives(0.5 * (start_s + end_s), mu, kappa)
-    mass = math.exp(value) * (end_s - start_s)
-    at = log_intensity_derivatives(end_s, mu, kappa) if beat else (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    intensity, m, k, mm, mk, kk = intensity_with_log_derivatives(0.5 * (start_s + end_s), mu, kappa)
+    mass = intensity * (end_s - start_s)
+    at = intensity_with_log_derivatives(end_s, mu, kappa) if beat else (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     return (
         at[1] - mass * m, at[2] - mass * k,
         mass * m * m, mass * m * k, mass * k * k,

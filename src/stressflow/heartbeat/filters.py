@@ -5,7 +5,7 @@ Both take beat times and the intervals that end at them, with NaN at a break: `B
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,8 @@ from stressflow.heartbeat import _published_kernel, _robust_kernel
 from stressflow.pointprocess.fit import fit_intervals, has_history, history_matrix
 from stressflow.pointprocess.goodness import rescale
 from stressflow.study.settings.heartbeat import HeartbeatSettings
+
+_Point = tuple[int, ...]
 
 _DEFAULTS = HeartbeatSettings()
 _LONGEST_INTERVAL_S = 60.0
@@ -27,6 +29,7 @@ _NOISE_GRID = {
     "shape_rate": (0.0, 0.05, 0.1, 0.2, 0.3),
 }
 _NOISE_START = (2, 2, 2)
+_FIRST_CHOICE_BEATS = 50
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Track:
     """What a filter predicted for each interval as it began; NaN where it made no prediction.
 
     `kappa_s` is the shape of the inverse Gaussian with the predicted mean and variance. `rescaled` is the predicted
-    distribution function at the observed interval. `noise` holds the state noise, where the filter chose it.
+    distribution function at the observed interval. `noise` holds the robust filter's last state noise.
     `bins`, if asked for, has a row of time, μ and κ for every bin.
     """
 
@@ -88,9 +91,10 @@ def track_robust(
     settings: HeartbeatSettings = _DEFAULTS,
     noise: dict[str, float] | None = None,
 ) -> Track:
-    """The robust filter. Its three noise levels are chosen by the predictive likelihood of the whole series.
+    """The robust filter. Every prediction depends on earlier intervals alone.
 
-    Given `noise`, from another `Track`, a prediction depends on earlier intervals alone.
+    After 50 intervals, and whenever their number has doubled, its three noise levels are chosen anew by the predictive
+    likelihood of the intervals so far. `noise`, from another `Track`, fixes them instead.
     """
     time_s, nn_s = _as_series(time_s, nn_s)
     rows = np.flatnonzero(has_history(nn_s, order))
@@ -98,21 +102,22 @@ def track_robust(
         raise InputError(f"order {order} needs 2 intervals with an unbroken history, and there are {len(rows)}")
     components = np.array(_COMPONENTS[settings.density])
 
-    def run(levels: dict[str, float], predictions: NDArray[np.float64]) -> float:
+    def run(levels: dict[str, float], count: int, predictions: NDArray[np.float64]) -> float:
         intercept, coefficient, shape = (float(levels[name]) for name in _NOISE_GRID)
         return _robust_kernel.run_filter(
-            time_s, nn_s, rows, order, (intercept, coefficient, shape), components, predictions
+            time_s, nn_s, rows[:count], order, (intercept, coefficient, shape), components, predictions
         )
 
-    @cache
-    def likelihood(point: tuple[int, ...]) -> float:
-        return run(_noise_at(point), np.empty((0, 0)))
+    def likelihood(count: int, point: _Point) -> float:
+        return run(_noise_at(point), count, np.empty((0, 0)))
 
-    noise = noise or _noise_at(_climb(likelihood))
+    spans = [(noise, len(rows))] if noise else _noise_spans(likelihood, len(rows))
     predictions = np.full((len(nn_s), order + 5), np.nan)
-    run(noise, predictions)
+    # Each run starts at the first interval, so an earlier span's predictions must overwrite a later one's.
+    for levels, end in reversed(spans):
+        run(levels, end, predictions)
     log_f, rescaled, mu_s, variance = predictions[:, :4].T
-    return Track(predictions[:, 4:], mu_s, mu_s**3 / variance, rescaled, log_f, noise)
+    return Track(predictions[:, 4:], mu_s, mu_s**3 / variance, rescaled, log_f, spans[-1][0])
 
 
 def _as_series(time_s: NDArray[np.float64], nn_s: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
@@ -125,13 +130,23 @@ def _as_series(time_s: NDArray[np.float64], nn_s: NDArray[np.float64]) -> tuple[
     return time_s, nn_s
 
 
-def _noise_at(point: tuple[int, ...]) -> dict[str, float]:
+def _noise_at(point: _Point) -> dict[str, float]:
     return {name: levels[index] for (name, levels), index in zip(_NOISE_GRID.items(), point, strict=True)}
 
 
-def _climb(likelihood: Callable[[tuple[int, ...]], float]) -> tuple[int, ...]:
+def _noise_spans(likelihood: Callable[[int, _Point], float], count: int) -> list[tuple[dict[str, float], int]]:
+    """Each choice of noise, with the number of intervals up to which it holds. It saw none of its own span's."""
+    spans, seen = [], _FIRST_CHOICE_BEATS
+    point: _Point = _NOISE_START
+    while seen < count:
+        if (best := _climb(cache(partial(likelihood, seen)), point)) != point:
+            spans.append((_noise_at(point), seen))
+        point, seen = best, 2 * seen
+    return [*spans, (_noise_at(point), count)]
+
+
+def _climb(likelihood: Callable[[_Point], float], best: _Point) -> _Point:
     """Walk along each axis of the grid in turn while the likelihood rises, until no neighbour is better."""
-    best: tuple[int, ...] = _NOISE_START
     while True:
         before = best
         for axis, levels in enumerate(_NOISE_GRID.values()):

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
 LF_HZ = (0.04, 0.15)
 HF_HZ = (0.15, 0.4)
 _STEP_HZ = 0.002
-_BEATS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,24 @@ def band_power_ms2(
     The band ends at half the heart rate, beyond which beats hold no information.
     """
     points = round((band_hz[1] - band_hz[0]) / _STEP_HZ)
-    power = np.empty(len(mu_s))
-    for start in range(0, len(mu_s), _BEATS_AT_ONCE):
-        part = slice(start, start + _BEATS_AT_ONCE)
-        low, high = (np.minimum(edge * mu_s[part], 0.5) for edge in band_hz)
-        angle = 2 * np.pi * (low[:, None] + (high - low)[:, None] * (np.arange(points) + 0.5) / points)
-        turn, response = np.cos(angle) - 1j * np.sin(angle), np.zeros(angle.shape, complex)
-        for coefficient in theta[part, :0:-1].T:
-            response += coefficient[:, None]
-            response *= turn
-        power[part] = 2 * (high - low) * (1 / ((1 - response.real) ** 2 + response.imag**2)).mean(axis=1)
-    return 1e6 * power * mu_s**3 / kappa_s
+    low, high = (np.minimum(edge * mu_s, 0.5) for edge in band_hz)
+    gain = _mean_gain(np.ascontiguousarray(theta, dtype=float), low, high, points)
+    return 2e6 * (high - low) * gain * mu_s**3 / kappa_s
+
+
+@njit(cache=True, error_model="numpy")
+def _mean_gain(
+    theta: NDArray[np.float64], low: NDArray[np.float64], high: NDArray[np.float64], points: int
+) -> NDArray[np.float64]:
+    """The mean of 1/|1 − Σ θi·exp(−2πj·f·i)|² from `low` to `high` cycles a beat, by the midpoint rule."""
+    gain = np.zeros(len(theta))
+    for k in range(len(theta)):
+        step = np.exp(-2j * np.pi * (high[k] - low[k]) / points)
+        turn = np.exp(-2j * np.pi * low[k]) * np.sqrt(step)
+        for _ in range(points):
+            response = 0j
+            for i in range(theta.shape[1] - 1, 0, -1):
+                response = (response + theta[k, i]) * turn
+            gain[k] += 1 / (points * ((1 - response.real) ** 2 + response.imag**2))
+            turn *= step
+    return gain

@@ -104,10 +104,10 @@ def _whole_series(nn_s: NDArray[np.float64], highest: int) -> Iterator[dict[str,
 
 
 def _predictive(tracks: list[Track]) -> Iterator[dict[str, float]]:
-    """A predictive likelihood has already paid for θ and κ, so only the noise levels count as parameters."""
+    """Nothing was fitted to the intervals that it predicts, so a predictive likelihood owes no penalty."""
     for track in tracks:
         log_likelihood = float(np.nansum(np.maximum(track.log_density, LEAST_LOG_DENSITY)))
-        yield {"aic": 2 * len(track.noise) - 2 * log_likelihood, **track.noise}
+        yield {"aic": -2 * log_likelihood, **track.noise}
 
 
 def _ranked(table: pd.DataFrame, suffix: str) -> pd.DataFrame:

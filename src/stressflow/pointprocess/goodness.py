@@ -48,17 +48,28 @@ def ks_bound(rescaled: NDArray[np.float64]) -> float:
 def autocorrelation(rescaled: NDArray[np.float64], lags: int = 60) -> NDArray[np.float64]:
     """Autocorrelation of the rescaled intervals' normal scores at lags 1 to `lags`. No pair spans a break."""
     known = ~np.isnan(rescaled)
-    values = np.full(lags, np.nan)
     scores = ndtri(np.clip(rescaled[known], 1e-9, 1 - 1e-9))
     if len(scores) < 2 or np.ptp(scores) == 0:
-        return values
+        return np.full(lags, np.nan)
     scores -= scores.mean()
-    run, total = np.cumsum(~known)[known], scores @ scores
-    for lag in range(1, min(lags + 1, len(scores))):
-        if (paired := run[lag:] == run[:-lag]).any():
-            # Scaled by the root of the share of pairs left, so that one bound holds at every lag.
-            values[lag - 1] = (scores[lag:] * paired) @ scores[:-lag] / total * np.sqrt(len(scores) / paired.sum())
-    return values
+    products, pairs = _lagged_products(scores, np.cumsum(~known)[known], lags)
+    # Scaled by the root of the share of pairs left, so that one bound holds at every lag.
+    return products / (scores @ scores) * np.sqrt(len(scores) / np.where(pairs > 0, pairs, np.nan))
+
+
+@njit(cache=True)
+def _lagged_products(
+    scores: NDArray[np.float64], run: NDArray[np.intp], lags: int
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """At each lag, the sum of products and the number of pairs that lie in one run."""
+    products, pairs = np.zeros(lags), np.zeros(lags)
+    for k in range(len(scores)):
+        for lag in range(1, min(lags, k) + 1):
+            if run[k - lag] != run[k]:
+                break
+            products[lag - 1] += scores[k] * scores[k - lag]
+            pairs[lag - 1] += 1
+    return products, pairs
 
 
 def autocorrelation_bound(rescaled: NDArray[np.float64]) -> float:
