@@ -1,18 +1,19 @@
 """The numbers of chosen columns of a text file, read a block at a time."""
 
-import warnings
 from array import array
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from stressflow.errors import InputError
+from stressflow.io._arrow import parse_block
 from stressflow.io._cells import GROUPED, cell_value, split_cells
 from stressflow.io._contents import Floats
 from stressflow.io._layout import Layout
 
 # Nobody spaces a table with more empty rows than this: a longer run is a stretch of missing samples.
 _MOST_SPACER_ROWS = 4
+_LINE_BY_LINE_CHARACTERS = 1 << 15
 
 
 def read_columns(blocks: Iterable[str], layout: Layout, wanted: Sequence[int], *, rows_are_time: bool) -> list[Floats]:
@@ -35,35 +36,24 @@ class _Reader:
         while block and self.line < self.layout.skipped_lines:
             block = block.partition("\n")[2]
             self.line += 1
-        if not block:
-            return
-        table = self._plain_table(block)
-        if table is None:
+        if block:
+            self._add_rows(block)
+
+    def _add_rows(self, block: str) -> None:
+        """An irregular block is cut up, so that one odd line does not slow down a hundred thousand."""
+        parsed = parse_block(block, self.layout, self.wanted)
+        middle = block.find("\n", len(block) // 2) + 1
+        if parsed is not None:
+            self._settle_empty_lines()
+            self.line += len(parsed[0])
+            for column, values in zip(self.columns, parsed, strict=True):
+                column.frombytes(values.tobytes())
+        elif len(block) > _LINE_BY_LINE_CHARACTERS and middle < len(block):
+            self._add_rows(block[:middle])
+            self._add_rows(block[middle:])
+        else:
             for line in block.split("\n")[:-1]:
                 self._add_line(line)
-            return
-        self._settle_empty_lines()
-        self.line += len(table)
-        for column, values in zip(self.columns, table.T, strict=True):
-            column.frombytes(values.tobytes())
-
-    def _plain_table(self, block: str) -> Floats | None:
-        """The quick way, for a block that is nothing but full rows of plain numbers."""
-        separator, width = self.layout.separator, self.layout.width
-        if self.layout.decimal == "," and separator != ",":
-            block = block.replace(",", ".")
-        lines = block.split("\n")[:-1]
-        if '"' in block or (separator and block.count(separator) != len(lines) * (width - 1)):
-            return None
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                columns = self.wanted if separator else None
-                table = np.loadtxt(lines, delimiter=separator, usecols=columns, comments=None, ndmin=2)
-        except ValueError:
-            return None
-        if table.shape != (len(lines), len(self.wanted) if separator else width):
-            return None
-        return table if separator else table[:, self.wanted]
 
     def _add_line(self, line: str) -> None:
         self.line += 1

@@ -42,6 +42,10 @@ class Contents:
     time_column: int | None = None
     counters: tuple[int, ...] = ()
     """The columns that only count rows or time."""
+    numbers: tuple[int, ...] = ()
+    """Each channel's place in the file, from 1, where columns of words come between."""
+    peek: Callable[[int], Samples] | None = None
+    """Like `load`, for the first rows alone."""
 
 
 def check_length(n_samples: float) -> None:

@@ -4,16 +4,17 @@ import difflib
 import re
 
 from stressflow.io._contents import Contents
-from stressflow.io._units import is_unit, microsiemens_factor
+from stressflow.io._units import is_unit, is_voltage, microsiemens_factor
 from stressflow.io.info import Channel, SourceError
 
 _WORDS = {
-    "ecg": re.compile(r"\b(ecg|ekg|electrocardio)|^(lead |ml ?)?(i{1,3}|av[rlf]|v ?[1-6]?)$"),
+    "ecg": re.compile(r"\b(ecg|ekg|electrocardio)"),
     "eda": re.compile(r"\b(eda|gsr|edr|electrodermal|galvanic|conductance|scl?\b|skin$|skin (cond|res))"),
     "rsp": re.compile(r"\b(rsp|resp(?!onse)|breathing|pzt\b|rip\b|thora[xc]|abdo)"),
     "intervals": re.compile(r"\b(rri?|r r|ibis?|nni?|intervals?)\b"),
     "beats": re.compile(r"\b(beats?|r ?peaks?|peaks?|qrs)\b"),
 }
+_LEAD = re.compile(r"(lead |ml ?)?(i{1,3}|av[rlf]|v ?[1-6]?)")
 # Columns that other programs compute from a signal, and sensors that share a word with one.
 _DERIVED = re.compile(
     r"\b(rate|hr|bpm|quality|phase|phasic|tonic|onsets?|offsets?|peaks?|amplitude|scr|temp\w*|differentiated)\b"
@@ -50,6 +51,8 @@ def likely_kind(name: str, unit: str = "") -> str | None:
     for kind, pattern in _WORDS.items():
         if pattern.search(words) and (kind in ("beats", "intervals") or not _DERIVED.search(words)):
             return kind
+    if _LEAD.fullmatch(words) and (not unit or is_voltage(unit)):
+        return "ecg"
     in_microsiemens = unit != "us" and microsiemens_factor(unit) == 1
     return "eda" if in_microsiemens and not _DERIVED.search(words) else None
 
@@ -63,7 +66,7 @@ def waveform_channel(name: str, rate_hz: float | None, unit: str, n_samples: int
 def choose_channel(contents: Contents, signal: str, wanted: str | None) -> int:
     channels = contents.channels
     if wanted:
-        return _named(channels, wanted.strip())
+        return _named(channels, contents.numbers or tuple(range(1, len(channels) + 1)), wanted.strip())
     candidates = [index for index in range(len(channels)) if index not in contents.counters]
     likely = [index for index in candidates if channels[index].kind == signal]
     if signal == "beats" and not likely and contents.time_column is not None:
@@ -75,17 +78,17 @@ def choose_channel(contents: Contents, signal: str, wanted: str | None) -> int:
     raise SourceError(f"{cause} hold the {signal} signal; set `channel` to one of {_listing(channels)}")
 
 
-def _named(channels: tuple[Channel, ...], wanted: str) -> int:
+def _named(channels: tuple[Channel, ...], numbers: tuple[int, ...], wanted: str) -> int:
     names = [channel.name for channel in channels]
     for spelling in (str, _words, lambda name: _words(split_unit(name)[0])):
         found = [index for index, name in enumerate(names) if spelling(name) == spelling(wanted) != ""]
         if len(found) == 1:
             return found[0]
         if found:
-            numbers = " or ".join(str(index + 1) for index in found)
-            raise SourceError(f"several channels are called {wanted!r}; set `channel` to its number, {numbers}")
-    if re.fullmatch(r"[0-9]{1,6}", wanted) and 1 <= int(wanted) <= len(names):
-        return int(wanted) - 1
+            choice = " or ".join(str(numbers[index]) for index in found)
+            raise SourceError(f"several channels are called {wanted!r}; set `channel` to its number, {choice}")
+    if re.fullmatch(r"[0-9]{1,6}", wanted) and int(wanted) in numbers:
+        return numbers.index(int(wanted))
     folded = {name.casefold(): name for name in names}
     nearest = difflib.get_close_matches(wanted.casefold(), folded, n=1, cutoff=0.5)
     hint = f"; did you mean {folded[nearest[0]]!r}?" if nearest else "."

@@ -38,8 +38,8 @@ def open_opensignals(path: Path, head: list[str]) -> Contents:
         devices = sorted(header.values(), key=lambda device: device.get("position", 0))
         rates = {header_number(device["sampling rate"], "the sampling rate") for device in devices}
         columns: list[_Column] = []
-        for device in devices:
-            columns += _device_columns(device, len(columns))
+        for number, device in enumerate(devices, 1):
+            columns += _device_columns(device, len(columns), f" of device {number}" if len(devices) > 1 else "")
     if len(rates) != 1:
         raise InputError("its header must give one sampling rate for all devices")
     layout = find_layout(head)
@@ -54,9 +54,7 @@ def open_opensignals(path: Path, head: list[str]) -> Contents:
             values /= 2.0**column.bits
             # The first BITalino's sensor measures resistance, from 1 MΩ at no counts to none at full scale.
             values = 1 / (1 - values) if column.sensor == "EDABIT" else values * _FULL_SCALE_US
-        if column.counter in text.counters:
-            values = _with_lost_samples(values, text.load(column.counter).values)
-        return Samples(values)
+        return Samples(_with_lost_samples(values, text.load(column.counter).values))
 
     channels = tuple(
         replace(
@@ -64,12 +62,12 @@ def open_opensignals(path: Path, head: list[str]) -> Contents:
         )
         for channel, column in zip(text.channels, columns, strict=True)
     )
-    return Contents("OpenSignals", channels, load, counters=text.counters)
+    return Contents("OpenSignals", channels, load, counters=tuple({column.counter for column in columns}))
 
 
-def _device_columns(device: dict[str, Any], first: int) -> list[_Column]:
+def _device_columns(device: dict[str, Any], first: int, suffix: str) -> list[_Column]:
     """The counter and the digital lines come first, then a column for each sensor."""
-    names, sensors = [str(name) for name in device["column"]], [str(name).upper() for name in device["sensor"]]
+    names, sensors = [f"{name}{suffix}" for name in device["column"]], [str(name).upper() for name in device["sensor"]]
     n_others = len(names) - len(sensors)
     columns = [_Column(name, first) for name in names[:n_others]]
     for name, sensor, bits in zip(names[n_others:], sensors, device["resolution"][-len(sensors) :], strict=True):

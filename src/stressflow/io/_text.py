@@ -1,8 +1,10 @@
 """Delimited text as channels."""
 
-import re
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
+
+import numpy as np
 
 from stressflow.errors import InputError
 from stressflow.io._clock import Grid, find_grid, unwrap_days
@@ -14,9 +16,10 @@ from stressflow.io._names import is_counter, is_time, likely_kind, split_unit
 from stressflow.io._units import seconds_factor
 from stressflow.io.info import Channel
 
-# Up to this size on disk, counting the rows takes a few milliseconds.
-_COUNTED_BYTES = 2_000_000
-_COUNTED_GZIP_BYTES = 250_000
+# Up to this size on disk, counting the rows takes a millisecond or two.
+_COUNTED_BYTES = 1_000_000
+_COUNTED_GZIP_BYTES = 50_000
+_BEAT_LISTS = ("beats", "intervals")
 
 
 def open_text(path: Path, head: list[str], layout: Layout, rate_hz: float | None = None) -> Contents:
@@ -37,12 +40,22 @@ def open_text(path: Path, head: list[str], layout: Layout, rate_hz: float | None
         return Samples(*(unwrap_days(v) if c in layout.clocks else v for c, v in zip(wanted, columns, strict=True)))
 
     if time_column is None:
-        n_rows = _row_count(path, layout)
+        n_rows = _row_count(path, layout.skipped_lines)
         channels = [replace(channel, rate_hz=rate_hz, n_samples=n_rows) for channel in channels]
-    else:
+    elif waveforms := [
+        at for at, channel in enumerate(channels) if at not in timed and channel.kind not in _BEAT_LISTS
+    ]:
         rate_hz = rate_of(find_grid(load(time_column, head).values), channels[time_column].unit)
-        channels = [c if c.kind in ("beats", "intervals") else replace(c, rate_hz=rate_hz) for c in channels]
-    return Contents("text", tuple(channels), load, time_column=time_column, counters=(*timed, *counted))
+        channels = [replace(c, rate_hz=rate_hz) if at in waveforms else c for at, c in enumerate(channels)]
+    return Contents(
+        "text",
+        tuple(channels),
+        load,
+        time_column=time_column,
+        counters=(*timed, *counted),
+        numbers=tuple(column + 1 for column in layout.numeric),
+        peek=lambda index: load(index, head),
+    )
 
 
 def rate_of(grid: Grid | None, unit: str) -> float | None:
@@ -60,13 +73,13 @@ def _channel(layout: Layout, column: int) -> Channel:
     return Channel(name or str(column + 1), None, unit, likely_kind(name, unit))
 
 
-def _row_count(path: Path, layout: Layout) -> int | None:
+def _row_count(path: Path, skipped_lines: int) -> int | None:
     if path.stat().st_size > (_COUNTED_GZIP_BYTES if path.suffix.lower() == ".gz" else _COUNTED_BYTES):
         return None
-    count = 0
-    for number, block in enumerate(line_blocks(path)):
-        # Empty rows and comments may or may not be samples: only reading the file tells.
-        if number > 2 or re.search(r"\n[\n#]", block.split("\n", 0 if number else layout.skipped_lines)[-1].rstrip()):
-            return None
-        count += block.rstrip(' \t\n,;"').count("\n") + 1
-    return count - layout.skipped_lines
+    blocks = list(islice(line_blocks(path, _COUNTED_BYTES), 3))
+    rows = "".join(blocks).split("\n", skipped_lines)[-1].rstrip(' \t\n,;"')
+    # Empty rows and comments may or may not be samples: only reading the file tells.
+    if len(blocks) > 2 or "#" in rows:
+        return None
+    ends = np.frombuffer(f"\n{rows}".encode(), np.uint8) == ord("\n")
+    return None if np.any(ends[1:] & ends[:-1]) else int(np.count_nonzero(ends))

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _MEGAOHMS = {"ohm": 1e-6, "kohm": 1e-3, "mohm": 1.0}
 _SECONDS = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 
+@lru_cache(maxsize=256)
 def plain_unit(unit: str) -> str:
     text = unicodedata.normalize("NFKC", unit).strip().lower()
     for pattern, short in _SPELLINGS:
@@ -36,6 +38,10 @@ def plain_unit(unit: str) -> str:
 
 def is_unit(text: str) -> bool:
     return plain_unit(text) in {*_MILLIVOLTS, *_MEGAOHMS, *_SECONDS, "samples", "au", "nu", "bpm", "%"}
+
+
+def is_voltage(unit: str) -> bool:
+    return plain_unit(unit) in _MILLIVOLTS
 
 
 def seconds_factor(unit: str) -> float | None:

@@ -1,6 +1,7 @@
 """Read a recording in any supported format. Every failure is an `InputError` that names the file and the cause."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -29,9 +30,6 @@ __all__ = [
     "read_beats",
     "read_waveform",
 ]
-
-# A list of beats up to this size, some three hours of them, is read whole by a check.
-_CHECKED_BEATS_BYTES = 200_000
 
 
 def read_waveform(source: Source) -> Waveform:
@@ -73,11 +71,12 @@ def check_source(source: Source) -> float | None:
     Raises `SourceError` for what must be put right in recordings.tsv, and plain `InputError` for a damaged file.
     """
     with naming(source.path):
-        path = Path(source.path)
-        contents = open_file(path)
+        contents = open_file(Path(source.path))
         if source.signal in ("beats", "intervals"):
-            _beats_column(contents, source)
-            if path.suffix.lower() != ".gz" and path.stat().st_size <= _CHECKED_BEATS_BYTES:
+            try:
+                _read_beats(replace(contents, load=contents.peek or contents.load), source)
+            except InputError:
+                # The first rows are enough to pass a list of beats, but not to refuse it.
                 _read_beats(contents, source)
             return None
         index, rate_hz, _ = _waveform_plan(contents, source)
