@@ -41,6 +41,9 @@ def process_ecg(
     if duration_s < _SHORTEST_S:
         why = f"at a sampling rate of {rate_hz:g} Hz it lasts {duration_s:.3g} s, too short to find a heartbeat"
         return grade(duration_s, [], why), None, None
+    # Counts from a converter may come as integers.
+    values = np.asarray(waveform.values)
+    waveform = replace(waveform, values=values if values.dtype == np.float32 else values.astype(float, copy=False))
     blanks, clipped = find_faults(waveform)
     if (quality := grade(duration_s, blanks)).usable_fraction * duration_s < _SHORTEST_S / 2:
         return grade(duration_s, blanks, f"no heartbeat: there is no signal ({quality.reason})"), None, None
