@@ -16,8 +16,10 @@ def write_table(table: pd.DataFrame, path: str | Path, float_format: str = "%.8g
 
 def read_table(path: str | Path, text: Iterable[str] = ()) -> pd.DataFrame:
     """Read a result table. Id columns and those named in `text` stay as typed: `007`, `NA` and the empty string."""
-    converters = dict.fromkeys((*_TEXT_COLUMNS, *text), str)
-    return pd.read_csv(path, sep="\t", converters=converters, keep_default_na=False, na_values=[""], encoding="utf-8")
+    names = (*_TEXT_COLUMNS, *text)
+    kinds = dict.fromkeys(names, str)
+    table = pd.read_csv(path, sep="\t", dtype=kinds, keep_default_na=False, na_values=[""], encoding="utf-8")
+    return table.fillna({name: "" for name in names if name in table})
 
 
 def read_tables(paths: Iterable[str | Path], text: Iterable[str] = ()) -> pd.DataFrame:

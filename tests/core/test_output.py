@@ -1,0 +1,47 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from stressflow._output import style
+from stressflow._output.exhibits import Exhibits
+from stressflow._output.latex import latex_table
+from stressflow._output.tables import read_table, write_table
+
+
+def test_ids_stay_as_typed(tmp_path):
+    ids = ["001", "1", "NA", "Zoë", "1e3", ""]
+    write_table(pd.DataFrame({"subject": ids, "value": [1.5, np.nan, 3, 4, 5, 6]}), tmp_path / "table.tsv")
+    table = read_table(tmp_path / "table.tsv")
+    assert table["subject"].tolist() == ids
+    assert table["value"].isna().tolist() == [False, True, False, False, False, False]
+
+
+def test_latex_keeps_text_as_text():
+    text = latex_table(pd.DataFrame({"a_b": [r"$a$ & \input{x}"], "p": [0.012345]}), "100% of κ")
+    assert r"\$a\$ \& \textbackslash{}input\{x\} & 0.01235 \\" in text
+    assert r"\caption{100\% of $\kappa$}" in text
+    assert r"a\_b & p \\" in text
+
+
+def test_a_simulated_figure_is_marked_in_its_picture_numbers_and_caption(tmp_path):
+    exhibits = Exhibits(tmp_path, simulated=True)
+    figure, axes = style.new_figure()
+    axes.set_title(r"$\not math$")
+    exhibits.figure("line", figure, pd.DataFrame({"x": [1]}), "A line.", "published", ["Figure 1"])
+    exhibits.value("empty", float("nan"))
+    exhibits.write()
+    index = json.loads((tmp_path / "exhibits.json").read_text("utf-8"))
+    assert index["values"] == {"empty": None}
+    assert all((tmp_path / file).stat().st_size for file in index["exhibits"][0]["files"].values())
+    assert figure.get_supxlabel() == "Simulated data"
+    assert read_table(tmp_path / "tables" / "line.tsv")["simulated"].all()
+    assert (tmp_path / "figures" / "line.txt").read_text("utf-8").startswith("Simulated data.")
+
+
+def test_two_exhibits_cannot_share_a_name(tmp_path):
+    exhibits = Exhibits(tmp_path, simulated=False)
+    exhibits.table("means", pd.DataFrame({"x": [1]}), "Means.", "data")
+    with pytest.raises(ValueError, match="means"):
+        exhibits.table("means", pd.DataFrame({"x": [2]}), "Other means.", "data")

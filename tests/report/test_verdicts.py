@@ -1,0 +1,45 @@
+import pytest
+import yaml
+
+from stressflow import _runs
+from stressflow.report._verdicts import judge
+from stressflow.study.model import ANALYSES, Origin
+
+VALUE = {"key": "mean", "label": "Mean", "published": 0.8, "tolerance": 0.01}
+PAPER = {"dataset": "swell", "items": [{"id": "Table 1", "title": "Means", "values": [VALUE]}]}
+
+
+def index(ours=0.8, made=True, lacks=None, subject=None):
+    exhibits = [{"items": ["Table 1"]}] if made else []
+    lacking = {"Table 1": lacks} if lacks else {}
+    return {"subject": subject, "values": {"mean": ours}, "exhibits": exhibits, "lacks": lacking}
+
+
+@pytest.mark.parametrize(
+    ("origin", "indexes", "verdict"),
+    [
+        (Origin("swell"), [index(0.805)], "reproduced"),
+        (Origin("SWELL"), [index(0.82)], "differs"),
+        (Origin("swell"), [index(None)], "differs"),
+        (Origin("eegmat"), [index()], "different data"),
+        (Origin("swell", simulated=True), [index()], "different data"),
+        (Origin("swell"), [index(made=False)], "lacks"),
+        (Origin("swell"), [index(lacks="respiration")], "lacks"),
+        (Origin("swell"), [index(made=False, lacks="beats", subject="1"), index(subject="2")], "reproduced"),
+    ],
+)
+def test_verdicts(origin, indexes, verdict):
+    assert [item.verdict for item in judge(PAPER, origin, indexes, "")] == [verdict]
+
+
+def test_an_analysis_that_was_left_out_names_what_it_lacks():
+    (item,) = judge(PAPER, Origin("swell"), [], "skin conductance")
+    assert (item.verdict, item.lacking) == ("lacks", "skin conductance")
+
+
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_a_paper_with_public_data_has_a_value_to_judge_each_item_by(analysis):
+    paper = yaml.safe_load((_runs.home() / "config" / "published" / f"{analysis}.yaml").read_text("utf-8"))
+    assert len({item["id"] for item in paper["items"]}) == len(paper["items"])
+    assert all(set(departure) == {"printed", "ours", "why"} for departure in paper["departures"])
+    assert paper["dataset"] is None or all(item.get("values") for item in paper["items"])
