@@ -50,7 +50,9 @@ class Intervals:
 
     def model(self, coordinates: Floats) -> tuple[Floats, float]:
         """Each interval's mean without the shift, and κ."""
-        return self.history @ self.theta(coordinates), self.first_kappa_s * np.exp(coordinates[0] * self._log_kappa_unit)
+        return self.history @ self.theta(coordinates), self.first_kappa_s * np.exp(
+            coordinates[0] * self._log_kappa_unit
+        )
 
     def slopes(self, by_log_kappa: float, by_mean: Floats) -> Floats:
         """A gradient in the coordinates."""

@@ -70,7 +70,7 @@ def _em(
     first = [np.log(_FIRST_VARIANCE), _FIRST_LINK, np.log(heart.first_shift_variance_s2)]
     parameters = np.r_[first, np.zeros(len(heart.bounds))]
     stride, last_move = 1.0, np.zeros_like(parameters)
-    for iteration in range(1, settings.max_iterations + 1):  # noqa: B007
+    for iteration in range(1, settings.max_iterations + 1):
         walk, (base_s, kappa_s) = _walk(parameters), heart.model(parameters[3:])
         pieces = heart.pieces(base_s, kappa_s)
         sites = forward_filter(series.responses, series.starts, series.beta0, pieces, walk, initial)

@@ -8,7 +8,6 @@ from scipy.special import expit, ndtr
 
 from stressflow.signals.model import EDA_RATE_HZ, Beats, Conductance, Responses
 
-MODELS = ("published", "joint")
 STEP_S = 1 / EDA_RATE_HZ
 
 _NORMAL_95 = 1.959964

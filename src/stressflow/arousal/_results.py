@@ -1,0 +1,73 @@
+"""One subject's results as tables, and their files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from stressflow._output.tables import read_table, write_table
+from stressflow.signals.model import NORMAL
+
+MODELS = ("published", "joint")
+CERTAIN = 0.9
+"""The paper marks certainty above this, and below 1 less this."""
+
+_SUMMARY = ["mean_state", "certain_s", "observed_s", "responses", "mean_conductance_us"]
+COLUMNS = {
+    "conditions": ["subject", "condition", "model", *_SUMMARY, "reason"],
+    "recordings": [
+        "subject", "recording", "model", *_SUMMARY,
+        "order", "theta", "kappa_s", "intervals", "ks", "ks_bound", "reason",
+    ],
+    "fits": [
+        "subject", "model", "responses", "p0", "walk_variance", "eta_s", "heart_share", "eda_share",
+        "link_probability", "drift_variance_s2", "iterations", "converged", "reason",
+    ],
+    "states": [
+        "recording", "time_s", "condition", "conductance_us", "response",
+        *(f"{model}_{name}" for model in MODELS for name in ("state", "sd")),
+    ],
+    "beats": [
+        "recording", "time_s", "rr_s", "label",
+        *(f"{model}_{name}" for model in MODELS for name in ("mean_rr_s", "rescaled")),
+    ],
+    "excerpts": ["recording", "time_s", "ecg", "unit"],
+}  # fmt: skip
+_TSV = ("conditions", "recordings", "fits")
+
+
+@dataclass(frozen=True)
+class SubjectResults:
+    """`states` has a row a step and `beats` a row a beat. `excerpts` is the ECG around the least regular beat."""
+
+    conditions: pd.DataFrame
+    recordings: pd.DataFrame
+    fits: pd.DataFrame
+    states: pd.DataFrame
+    beats: pd.DataFrame
+    excerpts: pd.DataFrame
+
+    def save(self, folder: str | Path) -> None:
+        for name, table in vars(self).items():
+            if name in _TSV:
+                write_table(table, Path(folder, f"{name}.tsv"))
+            else:
+                table.to_parquet(Path(folder, f"{name}.parquet"), index=False)
+
+
+def load_results(folder: str | Path) -> SubjectResults:
+    return SubjectResults(
+        *(
+            read_table(Path(folder, f"{name}.tsv"))
+            if name in _TSV
+            else pd.read_parquet(Path(folder, f"{name}.parquet"))
+            for name in COLUMNS
+        )
+    )
+
+
+def least_regular_s(beats: pd.DataFrame) -> float:
+    """The time of the rejected beat that ends the longest interval; of any beat that does, if none was rejected."""
+    rejected = beats[beats["label"] != NORMAL]
+    among = rejected if len(rejected) else beats
+    return float(among["time_s"].iloc[among["rr_s"].fillna(0).argmax()])
