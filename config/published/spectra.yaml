@@ -114,7 +114,7 @@ departures:
     why: "An untapered window leaks LF into HF, and a mean of ratios is ruled by the few windows with little HF."
   - printed: "R “should always have a value of 1”."
     ours: "R lies between 0 and 1, and is also given for the baseline itself."
-    why: "That follows from Eq. 5, as the thesis's own tables show. R is above a half with no stress at all."
+    why: "That follows from Eq. 5, as the thesis's own tables show. R is far from 0 with no stress at all."
   - printed: "Solving time is called a percentage, and its thresholds are in seconds."
     ours: "Seconds a question: the run's length over its questions, less the feedback."
     why: "That is the unit of Table 2.2."

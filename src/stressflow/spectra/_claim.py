@@ -9,7 +9,7 @@ from scipy import stats
 from stressflow._output.exhibits import Exhibits
 from stressflow._output.style import BLUE, GREY, INK, new_figure
 from stressflow.spectra._cohort import Cohort
-from stressflow.spectra._measures import INDICES, RIVALS, label, short_window_note, window_s
+from stressflow.spectra._measures import INDICES, RIVALS, label, listed, phrase, short_window_note, window_s
 from stressflow.study.settings.spectra import SpectraSettings
 
 _HEART_RATE = "heart_rate_bpm"
@@ -19,11 +19,12 @@ _STANDS_IN = 0.7
 _OPERATIONS_A_TERM = 11
 
 
-def mean_interval(values: pd.Series) -> tuple[float, float, float]:
-    """The mean over subjects and its 95% t interval, which needs two."""
+def mean_interval(values: pd.Series, least: float = -1.0) -> tuple[float, float, float]:
+    """The mean over subjects and its 95% t interval, which needs two and is cut to the range from `least` to 1."""
     kept = values.dropna()
     half = stats.t.ppf(0.975, len(kept) - 1) * kept.sem() if len(kept) > 1 else math.nan
-    return kept.mean(), kept.mean() - half, kept.mean() + half
+    low, high = np.clip([kept.mean() - half, kept.mean() + half], least, 1)
+    return kept.mean(), low, high
 
 
 def operations(index: str, heart_rate_bpm: float, settings: SpectraSettings) -> float:
@@ -49,23 +50,46 @@ def agreement_finding(rho: pd.DataFrame, settings: SpectraSettings) -> str:
     else:
         verdict = "These data do not settle whether L2/L1 stands in for LF/HF"
     values = " and ".join(f"{_text(*found[index])} at {window_s(index, settings):g} s" for index in found)
-    return f"{verdict}: within subjects their mean rank correlation is {values}, where a stand-in needs {_STANDS_IN}."
+    return (
+        f"{verdict}. Over a subject’s windows their rank correlation averages {values}, in "
+        f"{_subjects(rho[list(found)])}; a stand-in needs {_STANDS_IN}."
+    )
 
 
 def heart_rate_finding(auc: pd.DataFrame, settings: SpectraSettings) -> str:
     """From each subject's AUC, a column an index. An index that falls under stress is read the other way round."""
-    rivals = [index for index in ("lf_hf", *RIVALS) if auc[index].notna().any()]
-    gains = {index: mean_interval(_gain(auc, index)) for index in rivals}
-    if not rivals or all(math.isnan(low) for _, low, _ in gains.values()):
-        return "Too few subjects have both stress and a baseline to tell whether an index beats heart rate."
-    if better := [label(index, settings) for index, (_, low, _) in gains.items() if low > 0]:
-        verdict = f"{' and '.join(better)} separated stress from baseline better than heart rate did"
+    gains = {index: mean_interval(_gain(auc, index)) for index in ("lf_hf", *RIVALS) if _gain(auc, index).count() > 1}
+    if not gains:
+        return (
+            "Telling whether an index beats heart rate needs two subjects with windows of both stress and a baseline."
+        )
+    if better := [phrase(index, settings) for index, (_, low, _) in gains.items() if low > 0]:
+        verdict = f"Stress is separated from baseline better by {listed(better)} than by heart rate"
     elif all(high < 0 for _, _, high in gains.values()):
         verdict = "Neither LF/HF nor L2/L1 beats heart rate, which separates stress from baseline better than both"
     else:
         verdict = "Neither LF/HF nor L2/L1 is shown to beat heart rate at separating stress from baseline"
-    values = "; ".join(f"{label(index, settings)}: {auc[index].mean():.2f}" for index in rivals)
-    return f"{verdict}. Heart rate’s mean AUC is {_text(*mean_interval(auc[_HEART_RATE]))}, against {values}."
+    both = auc[auc[_HEART_RATE].notna()]
+    values = listed([f"{both[index].mean():.2f} for {phrase(index, settings)}" for index in gains])
+    heart_rate = mean_interval(both[_HEART_RATE], least=0)
+    falls = (
+        " Heart rate is lower under stress here, so its AUC counts by its distance below 0.5."
+        if heart_rate[2] < 0.5
+        else ""
+    )
+    return (
+        f"{verdict}. In {_subjects(both)} the mean AUC, where 0.5 is chance, is {_text(*heart_rate)} for heart rate, "
+        f"{values}.{falls}"
+    )
+
+
+def cost_finding(heart_rate_bpm: float, settings: SpectraSettings) -> str:
+    whole = operations("lf_hf", heart_rate_bpm, settings)
+    shares = [
+        f"{100 * operations(index, heart_rate_bpm, settings) / whole:.1f}% for {phrase(index, settings)}"
+        for index in (*RIVALS, _HEART_RATE)
+    ]
+    return f"As a share of the arithmetic that LF/HF takes, a window costs {listed(shares)}."
 
 
 def claim_exhibits(exhibits: Exhibits, cohort: Cohort) -> None:
@@ -73,21 +97,23 @@ def claim_exhibits(exhibits: Exhibits, cohort: Cohort) -> None:
     auc, rho, kappa = (cohort.claim.pivot(index="subject", columns="index", values=v) for v in ("auc", "rho", "kappa"))
     exhibits.finding(agreement_finding(rho, settings), headline=True)
     exhibits.finding(heart_rate_finding(auc, settings), headline=bool(auc.notna().any(axis=None)))
-    if note := short_window_note(settings):
-        exhibits.finding(note.strip())
-
     heart_rate_bpm = cohort.scope("recording")[_HEART_RATE].mean()
+    exhibits.finding(cost_finding(heart_rate_bpm, settings))
+    note = short_window_note(settings)
+    exhibits.finding(f"L2/L1 ignores scale: it measures how peaked the LF spectrum is, not how strong.{note}")
+
     rows = [
         (
             label(index, settings),
             *(frame[index].mean() if index != "lf_hf" else math.nan for frame in (rho, kappa)),
-            *mean_interval(auc[index]),
+            auc[index].count(),
+            *mean_interval(auc[index], least=0),
             *(mean_interval(_gain(auc, index)) if index != _HEART_RATE else [math.nan] * 3),
             np.round(operations(index, heart_rate_bpm, settings)),
         )
         for index in INDICES
     ]
-    headers = ["Index", "ρ with LF/HF", "κ with LF/HF", "AUC", "AUC from", "AUC to"]
+    headers = ["Index", "ρ with LF/HF", "κ with LF/HF", "Subjects with an AUC", "AUC", "AUC from", "AUC to"]
     table = pd.DataFrame(rows, columns=[*headers, "Gain on heart rate", "Gain from", "Gain to", "Operations"]).round(3)
     contrast = f"{', '.join(cohort.stress)} against {cohort.reference}" if cohort.stress else "stress against baseline"
     caption = (
@@ -96,19 +122,24 @@ def claim_exhibits(exhibits: Exhibits, cohort: Cohort) -> None:
         f"{contrast}: 0.5 is chance, and less means that the index falls. The gain is in AUC, each index being read in "
         "the direction that suits it in this cohort. Operations are for one window at the cohort’s mean heart rate."
     )
-    exhibits.table("claim", table, caption + note, "corrected")
+    exhibits.table("claim", table.dropna(axis=1, how="all"), caption + note, "corrected")
 
     figure, panels = new_figure(1, 2, height_in=3.4, sharey=True)
-    for axes, values, mark in zip(panels, (rho.assign(lf_hf=np.nan), auc), (_STANDS_IN, 0.5), strict=True):
+    shown = (rho.assign(lf_hf=np.nan), _STANDS_IN, -1), (auc, 0.5, 0)
+    for axes, (values, mark, least) in zip(panels, shown, strict=True):
         axes.axvline(mark, color=GREY, linestyle="--", linewidth=0.8)
         for place, index in enumerate(INDICES):
             spread = np.linspace(-0.25, 0.25, len(values) + 2)[1:-1]
             axes.plot(values[index], place + spread, "o", color=BLUE, alpha=0.4, markeredgewidth=0)
-            mean, low, high = mean_interval(values[index])
+            mean, low, high = mean_interval(values[index], least)
             axes.plot([low, mean, high], [place] * 3, color=INK, marker="D", markevery=[1], markersize=4.5)
     panels[0].set(xlabel="Rank correlation with LF/HF", xlim=(-1.03, 1.03), ylim=(len(INDICES) - 0.5, -0.5))
     panels[0].set_yticks(range(len(INDICES)), [label(index, settings) for index in INDICES])
     panels[1].set(xlabel="AUC for stress", xlim=(-0.03, 1.03))
+    if auc.isna().all(axis=None):
+        panels[1].text(
+            0.5, 0.5, "Needs stress and a baseline", ha="center", backgroundcolor="white", transform=panels[1].transAxes
+        )
     caption = (
         f"Agreement of each index with LF/HF, and its AUC for {contrast}. A dot is a subject, and a diamond the mean "
         "with its 95% interval. Dashed lines mark the agreement that a stand-in needs, and chance."
@@ -120,6 +151,11 @@ def claim_exhibits(exhibits: Exhibits, cohort: Cohort) -> None:
 def _gain(auc: pd.DataFrame, index: str) -> pd.Series:
     own, heart_rate = (auc[name] if auc[name].mean() >= 0.5 else 1 - auc[name] for name in (index, _HEART_RATE))
     return own - heart_rate
+
+
+def _subjects(values: pd.DataFrame) -> str:
+    count = values.notna().any(axis=1).sum()
+    return f"{count} subject{'s' * (int(count) != 1)}"
 
 
 def _text(mean: float, low: float, high: float) -> str:

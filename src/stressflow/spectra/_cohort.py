@@ -4,14 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from stressflow._output.tables import write_table
 from stressflow.spectra._measures import reference_of, stress_of
+from stressflow.spectra._quiz import motivation_classes, quiz_features
 from stressflow.spectra._stretches import KEYS
 from stressflow.spectra._subject import COUNTS, VALUES
-from stressflow.spectra.quiz import motivation_classes, quiz_features
 from stressflow.study.model import Conditions, Subject
 from stressflow.study.settings.spectra import SpectraSettings
 
@@ -28,8 +29,9 @@ class Cohort:
     conditions: Conditions
     settings: SpectraSettings
 
-    def read(self, subject: Subject, name: str, columns: list[str] | None = None) -> pd.DataFrame:
-        return pd.read_parquet(Path(self.folders[self.subjects.index(subject)], f"{name}.parquet"), columns=columns)
+    def read(self, subject: Subject, name: str, columns: list[str] | None = None, **options: Any) -> pd.DataFrame:
+        path = Path(self.folders[self.subjects.index(subject)], f"{name}.parquet")
+        return pd.read_parquet(path, columns=columns, **options)
 
     def scope(self, scope: str) -> pd.DataFrame:
         """A row for each subject and stretch of one kind."""

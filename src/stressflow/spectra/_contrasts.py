@@ -5,11 +5,13 @@ import pandas as pd
 
 from stressflow._output.exhibits import Exhibits
 from stressflow.spectra._cohort import Cohort
-from stressflow.spectra._measures import INDICES, label, short_window_note
+from stressflow.spectra._measures import INDICES, label, listed, phrase, short_window_note
 from stressflow.spectra._stretches import REST, STRESS
 from stressflow.statistics import holm, paired_contrasts
+from stressflow.study.settings.spectra import SpectraSettings
 
 _TESTED = ("lf_ms2", "hf_ms2", *INDICES)
+_TOLD = ["heart_rate_bpm", "lf_hf", "l1", "l2", "l2_l1"]
 _ALPHA = 0.05
 
 
@@ -51,7 +53,9 @@ def corrected_tests(exhibits: Exhibits, cohort: Cohort) -> None:
     tests = contrasts(cohort)
     tests["name"] = [label(measure, cohort.settings) for measure in tests["measure"]]
     for condition, own in tests.dropna(subset="p").groupby("condition", sort=False):
-        exhibits.finding(f"From {cohort.reference} to {condition}, {_changes(own.set_index('measure'))}")
+        exhibits.finding(
+            f"From {cohort.reference} to {condition}, {_changes(own.set_index('measure'), cohort.settings)}"
+        )
     headers = {
         "condition": "Condition", "name": "Index", "subjects": "Subjects", "difference": "Change (%)",
         "ci_low": "95% from", "ci_high": "95% to", "dz": "dz", "p": "p", "p_holm": "p, Holm", "reason": "Reason",
@@ -64,14 +68,17 @@ def corrected_tests(exhibits: Exhibits, cohort: Cohort) -> None:
     exhibits.table("corrected_tests", table, caption, "corrected", ["Table 3.7"])
 
 
-def _changes(tests: pd.DataFrame) -> str:
-    parts = []
-    for test in tests.filter(["heart_rate_bpm", "lf_hf", "l2_l1", "l1", "l2"], axis=0).itertuples():
-        verb = "did not clearly change" if test.p_holm >= _ALPHA else "rose" if test.difference > 0 else "fell"
-        parts.append(
-            f"{test.name.replace(', ', ' at ').replace('Heart', 'heart')} {verb} ({test.difference:+.0f}%, p = {test.p_holm:.2g})"
-        )
-    return f"{'; '.join(parts)}. The p-values are Holm-corrected."
+def _changes(tests: pd.DataFrame, settings: SpectraSettings) -> str:
+    clear, unclear = [], []
+    for test in tests.filter(_TOLD, axis=0).itertuples():
+        name = phrase(str(test.Index), settings)
+        if test.p_holm < _ALPHA:
+            verb = "rose" if test.difference > 0 else "fell"
+            clear.append(f"{name} {verb} by {abs(test.difference):.0f}% (p = {test.p:.2g})")
+        else:
+            unclear.append(f"{name} ({test.difference:+.0f}%, p = {test.p:.2g})")
+    rest = f"no change survives Holm’s correction in {listed(unclear)}" if unclear else ""
+    return "; ".join(filter(None, (listed(clear) if clear else "", rest))) + "."
 
 
 def _without_empty_reason(table: pd.DataFrame) -> pd.DataFrame:

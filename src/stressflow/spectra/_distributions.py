@@ -11,8 +11,8 @@ from stressflow._output.style import BLUE, GREY, INK, ORANGE, RED, condition_col
 from stressflow.spectra._axes import measure_axis
 from stressflow.spectra._cohort import WHOLE, Cohort
 from stressflow.spectra._measures import THESIS_INDICES, short_window_note
+from stressflow.spectra._quiz import CLASSES, first_runs
 from stressflow.spectra._stretches import REST, STRESS
-from stressflow.spectra.quiz import CLASSES, first_runs
 
 _BOXES = "A dot is one subject’s mean; boxes span the quartiles."
 _MOST_NAMED_SUBJECTS = 50

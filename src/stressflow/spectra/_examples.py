@@ -10,17 +10,19 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from stressflow._output.exhibits import Exhibits
-from stressflow._output.style import BLUE, GREY, INK, PURPLE, RED, new_figure, plain_log_axis, shade_events
+from stressflow._output.style import BLUE, INK, PURPLE, RED, new_figure, plain_log_axis, shade_events
 from stressflow.signals.model import NORMAL, Recording
 from stressflow.spectra._axes import measure_axis
 from stressflow.spectra._cohort import Cohort
 from stressflow.spectra._measures import THESIS_INDICES, short_window_note
-from stressflow.spectra.quiz import question_labels
+from stressflow.spectra._quiz import question_labels
 from stressflow.study.model import Event, Subject, Trial
 
 _SHOWN = (*THESIS_INDICES, "l2_l1")
 _MOST_STEPS = 3000
+_LEGEND_CHARACTERS = 125
 _EXCERPT_S = 10.0
+_TRACE = "#808080"
 _END_TO_END = " The recordings are drawn end to end."
 
 
@@ -47,7 +49,7 @@ class Example:
 def example_of(cohort: Cohort, subject: Subject) -> Example:
     windows = cohort.read(subject, "windows")
     quizzed = windows["recording"].isin({trial.recording for trial in subject.trials})
-    windows = windows[quizzed] if quizzed.any() else windows
+    windows = windows[quizzed] if (quizzed & (windows["reason"] == "")).any() else windows
     lengths_s = windows.groupby("recording", sort=False).size() * cohort.settings.step_s
     offset_s = (lengths_s.cumsum() - lengths_s).to_dict()
     events = [
@@ -57,20 +59,24 @@ def example_of(cohort: Cohort, subject: Subject) -> Example:
         if event.onset_s < lengths_s[name]
     ]
     trials = [replace(t, onset_s=t.onset_s + offset_s[t.recording]) for t in subject.trials if t.recording in offset_s]
-    thinned = windows.iloc[:: math.ceil(len(windows) / _MOST_STEPS)]
+    every = math.ceil(len(windows) / _MOST_STEPS)
+    # In step with the first window that has a spectrum, so that thinning leaves something to draw.
+    thinned = windows.iloc[int(np.argmax(windows["reason"] == "")) % every :: every]
     return Example(subject, offset_s, float(lengths_s.sum()), events, trials, thinned)
 
 
 def labels_figure(exhibits: Exhibits, cohort: Cohort, example: Example) -> None:
     time_s = np.linspace(0, example.length_s, _MOST_STEPS, endpoint=False)
-    numbers = pd.DataFrame({"time_s": time_s, "period": np.nan})
-    for number, event in enumerate(example.events, start=1):
-        numbers.loc[(time_s >= event.onset_s) & (time_s < event.end_s), "period"] = number
-    caption = f"Labels of subject {example.subject.id}: the number of each period"
+    numbers, captions, items = pd.DataFrame({"time_s": time_s}), [], []
+    if example.events:
+        for number, event in enumerate(example.events, start=1):
+            numbers.loc[(time_s >= event.onset_s) & (time_s < event.end_s), "period"] = number
+        captions.append("the number of each period")
+        items.append("Figure 2.6")
     if example.trials:
         numbers["question"] = question_labels(example.trials, time_s, cohort.settings.feedback_s)
-        caption += ", and below it the question being solved, with −1 during feedback on a right answer, −2 on a wrong"
-        caption += " one, and 0 at rest"
+        captions.append("the question being solved: −1 is feedback on a right answer, −2 on a wrong one, and 0 rest")
+        items.append("Figure 2.7")
     shown = numbers.columns[1:]
     figure, panels = new_figure(len(shown), height_in=0.9 + 1.3 * len(shown), sharex=True, squeeze=False)
     for axes, column in zip(panels[:, 0], shown, strict=True):
@@ -78,8 +84,8 @@ def labels_figure(exhibits: Exhibits, cohort: Cohort, example: Example) -> None:
         axes.set_ylabel(column.capitalize())
         axes.locator_params(axis="y", integer=True, min_n_ticks=1)
     _finish(figure, list(panels[:, 0]), cohort, example)
-    items = ["Figure 2.6", "Figure 2.7"][: len(shown)]
-    exhibits.figure("labels", figure, numbers, f"{caption}.{example.note}", "data", items)
+    caption = f"For subject {example.subject.id}, {', and '.join(captions)}.{example.note}"
+    exhibits.figure("labels", figure, numbers, caption, "data", items)
 
 
 def peaks_figure(exhibits: Exhibits, subject: Subject, recording: Recording) -> None:
@@ -105,7 +111,8 @@ def peaks_figure(exhibits: Exhibits, subject: Subject, recording: Recording) -> 
 
 def spectrogram_figure(exhibits: Exhibits, cohort: Cohort, example: Example) -> None:
     settings = cohort.settings
-    numbers = cohort.read(example.subject, "spectrogram").loc[example.windows.index]
+    shown = example.windows[["recording", "time_s"]]
+    numbers = shown.merge(cohort.read(example.subject, "spectrogram", filters=[("time_s", "in", shown["time_s"])]))
     density = numbers.iloc[:, 2:].to_numpy()
     top_hz = float(numbers.columns[-1]) + float(numbers.columns[2])
     figure, (strip, axes) = new_figure(2, height_in=3.6, sharex=True, height_ratios=[1, 10])
@@ -148,7 +155,7 @@ def indices_figure(exhibits: Exhibits, cohort: Cohort, example: Example, name: s
     questions = questions.loc[[(trial.recording, trial.run, trial.question) for trial in wrong]]
     figure, panels = new_figure(len(_SHOWN), height_in=6.8, sharex=True)
     for axes, index in zip(panels, _SHOWN, strict=True):
-        axes.plot(example.minutes, example.windows[index], color=GREY, linewidth=0.5)
+        axes.plot(example.minutes, example.windows[index], color=_TRACE, linewidth=0.5)
         if baseline[index].notna().any():
             axes.axhline(baseline[index].iloc[0], color=RED, linestyle="--", linewidth=0.9, label="threshold")
         _levels(axes, periods[index], example.events, BLUE, "period mean")
@@ -175,4 +182,6 @@ def _finish(figure: Figure, panels: list[Axes], cohort: Cohort, example: Example
     panels[-1].set(xlabel="Time (min)", xlim=(0, example.length_s / 60))
     handles, names = panels[0].get_legend_handles_labels()
     if handles:
-        figure.legend(handles, names, loc="outside upper center", ncols=min(len(names), 7), columnspacing=1.2)
+        fitting = max(_LEGEND_CHARACTERS // (max(map(len, names)) + 6), 1)
+        columns = math.ceil(len(names) / math.ceil(len(names) / fitting))
+        figure.legend(handles, names, loc="outside upper center", ncols=columns, columnspacing=1.2)

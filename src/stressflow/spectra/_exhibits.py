@@ -9,7 +9,7 @@ from stressflow.signals.store import load_recordings
 from stressflow.spectra import _contrasts, _distributions, _examples, _tables
 from stressflow.spectra._claim import claim_exhibits
 from stressflow.spectra._cohort import Cohort
-from stressflow.spectra.quiz import CLASSES, UNCLASSIFIED
+from stressflow.spectra._quiz import CLASSES, UNCLASSIFIED
 from stressflow.study.model import Subject
 from stressflow.study.settings.spectra import SpectraSettings
 
@@ -21,16 +21,7 @@ def _figures(first: int, last: int) -> list[str]:
 _BY_CLASS = _figures(13, 15)
 _OF_CLASSES = [*_figures(1, 15), *_tables.RATIO_TABLES]
 _OF_STRESS = ["Figure 3.18", "Table 3.7"]
-_OF_WINDOWS = [
-    "Figure 2.6",
-    "Figure 2.7",
-    "Figure 2.8",
-    "Figure 2.9",
-    "Figure 3.16",
-    "Figure 3.17",
-    "Table 3.5",
-    "Table 3.6",
-]
+_OF_WINDOWS = [*(f"Figure 2.{number}" for number in range(6, 10)), *_figures(16, 17), "Table 3.5", "Table 3.6"]
 _BASELINE = "a baseline condition"
 
 
@@ -40,7 +31,9 @@ def write_exhibits(folder: str | Path, cohort: Cohort, signal_folders: Sequence[
     exhibits.methods(methods_text(cohort.settings))
     if candidates := _examples_first(cohort):
         claim_exhibits(exhibits, cohort)
-        _example(exhibits, cohort, candidates[0], signal_folders[cohort.subjects.index(candidates[0])])
+        _labels(exhibits, cohort, example := _examples.example_of(cohort, candidates[0]))
+        _peaks(exhibits, [(subject, signal_folders[cohort.subjects.index(subject)]) for subject in candidates])
+        _examples.spectrogram_figure(exhibits, cohort, example)
         classified = _classes(exhibits, cohort, candidates)
         _distributions.condition_figures(exhibits, cohort, [] if classified else _BY_CLASS)
         _conditions(exhibits, cohort, [] if classified else _tables.RATIO_TABLES)
@@ -52,7 +45,7 @@ def write_exhibits(folder: str | Path, cohort: Cohort, signal_folders: Sequence[
     if len(cohort.quiz):
         _tables.quiz_tables(exhibits, cohort)
     else:
-        exhibits.lacks(["Table 2.2"], "a quiz log")
+        exhibits.lacks(["Table 2.2", "Table 2.3"], "a quiz log")
     _tables.condition_tables(exhibits, cohort)
     _tables.window_table(exhibits, cohort)
     exhibits.write()
@@ -84,19 +77,22 @@ def _examples_first(cohort: Cohort) -> list[Subject]:
     return sorted(subjects, key=lambda s: (s.id != named, -runs.get(s.id, 0), -conditions.get(s.id, 0)))
 
 
-def _example(exhibits: Exhibits, cohort: Cohort, subject: Subject, signal_folder: str | Path) -> None:
-    example = _examples.example_of(cohort, subject)
+def _labels(exhibits: Exhibits, cohort: Cohort, example: _examples.Example) -> None:
     if example.events or example.trials:
         _examples.labels_figure(exhibits, cohort, example)
     if not example.events:
         exhibits.lacks(["Figure 2.6"], "labelled periods")
     if not example.trials:
         exhibits.lacks(["Figure 2.7"], "a quiz log")
-    if with_ecg := [recording for recording in load_recordings(signal_folder) if recording.ecg and recording.beats]:
-        _examples.peaks_figure(exhibits, subject, with_ecg[0])
-    else:
-        exhibits.lacks(["Figure 2.8"], "an ECG waveform")
-    _examples.spectrogram_figure(exhibits, cohort, example)
+
+
+def _peaks(exhibits: Exhibits, candidates: list[tuple[Subject, str | Path]]) -> None:
+    for subject, folder in candidates:
+        for recording in load_recordings(folder) if subject.has("ecg") else ():
+            if recording.ecg and recording.beats and len(recording.beats.time_s):
+                _examples.peaks_figure(exhibits, subject, recording)
+                return
+    exhibits.lacks(["Figure 2.8"], "an ECG waveform")
 
 
 def _classes(exhibits: Exhibits, cohort: Cohort, candidates: list[Subject]) -> bool:

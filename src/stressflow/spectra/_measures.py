@@ -1,9 +1,14 @@
 """The columns that the analysis reports, their windows and names, and the roles of the conditions."""
 
+from collections.abc import Sequence
+
 from stressflow.study.model import Conditions
 from stressflow.study.settings.spectra import SpectraSettings
 
 PREFIXES = ("", "short_", "tapered_")
+REASONS = tuple(f"{prefix}reason" for prefix in PREFIXES)
+"""The columns that say why each of the three windows was dropped."""
+OUTSIDE = "reaches outside the recording"
 _NAMES = {
     "lf_ms2": ("LF", "ms²"),
     "hf_ms2": ("HF", "ms²"),
@@ -35,6 +40,17 @@ def prefix_of(measure: str) -> str:
 def window_s(measure: str, settings: SpectraSettings) -> float:
     lengths_s = settings.window_s, settings.short_window_s, settings.tapered_window_s
     return lengths_s[PREFIXES.index(prefix_of(measure))]
+
+
+def phrase(measure: str, settings: SpectraSettings) -> str:
+    """The measure's name in a sentence. Only the norms come from two windows and need theirs named."""
+    name = _NAMES[measure.removeprefix(prefix_of(measure))][0].replace("Heart", "heart")
+    return f"{name} at {window_s(measure, settings):g} s" if name.startswith(("L1", "L2")) else name
+
+
+def listed(parts: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
 def label(measure: str, settings: SpectraSettings, unit: bool = False) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from stressflow.spectra._measures import reference_of, stress_of
-from stressflow.spectra.quiz import run_spans
+from stressflow.spectra._quiz import run_spans
 from stressflow.study.model import Conditions, Event, Subject
 from stressflow.study.timeline import condition_at
 

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from stressflow._output.logs import progress
 from stressflow.signals.hrv import five_minute_segments, time_domain
-from stressflow.signals.model import Beats, Recording
-from stressflow.spectra._measures import INDICES, MEASURES, PREFIXES, TIME_MEASURES, reference_of, window_s
+from stressflow.signals.model import Recording
+from stressflow.spectra._measures import INDICES, MEASURES, REASONS, TIME_MEASURES, reference_of, window_s
 from stressflow.spectra._stretches import KEYS, STRESS, Stretch, stretches_of
-from stressflow.spectra.indices import ratio_above, window_indices
+from stressflow.spectra._windows import NO_BEATS, heart_quality, write_windows
+from stressflow.spectra.indices import ratio_above
 from stressflow.study.model import HEART_SIGNALS, Conditions, Subject
 from stressflow.study.settings.spectra import SpectraSettings
 
@@ -25,7 +25,6 @@ Values = NDArray[np.float64]
 VALUES = [*MEASURES, *TIME_MEASURES, *(f"ratio_{index}" for index in INDICES), "r_lf", "r_hf"]
 COUNTS = ["windows", "dropped", "reason"]
 _KEY_COLUMNS = list(dict.fromkeys(key for keys in KEYS.values() for key in keys))
-_NO_BEATS = Beats(np.empty(0), np.empty(0), np.empty(0, dtype=str))
 # The thesis keeps SDANN and the SDNN index for data of 15 minutes or more.
 _FEWEST_SEGMENTS = 3
 _FEWEST_PAIRS = 10
@@ -50,20 +49,11 @@ def write_subject(
     settings: SpectraSettings,
 ) -> None:
     """Write windows, spectrogram, stretches and claim, as Parquet."""
-    series, windows, spectra = {}, [], []
-    for recording in progress([r for r in recordings if set(r.quality) & set(HEART_SIGNALS)], "spectra"):
-        quality = next(recording.quality[signal] for signal in HEART_SIGNALS if signal in recording.quality)
-        beats = recording.beats or _NO_BEATS
-        table, found = window_indices(beats, quality.duration_s, settings)
-        fault = "" if recording.beats else f"{quality.status} signal: {quality.reason}"
-        columns = {name: table[name].to_numpy() for name in table}
-        series[recording.name] = _Series(columns, quality.duration_s, beats.time_s, beats.nn_s, fault)
-        density = pd.DataFrame(found.density.astype(np.float32), columns=[f"{hz:.6g}" for hz in found.frequency_hz])
-        density.insert(0, "time_s", table["time_s"])
-        for frame, frames in ((table, windows), (density, spectra)):
-            frame.insert(0, "recording", recording.name)
-            frames.append(frame)
-
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    heard = [recording for recording in recordings if set(recording.quality) & set(HEART_SIGNALS)]
+    windows = write_windows(folder, heard, settings)
+    series = {recording.name: _series(recording, windows) for recording in heard}
     stretches = stretches_of(subject, list(series), conditions, settings.feedback_s)
     baseline = _pooled(stretches, series, settings, "condition", reference_of(conditions))
     thresholds = _means(baseline)
@@ -76,22 +66,23 @@ def write_subject(
         }
         for stretch in stretches
     ]
-    everything = pd.concat(windows, ignore_index=True)
-    claim = _claim(everything, baseline, _pooled(stretches, series, settings, "state", STRESS), thresholds)
-    tables = {
-        "windows": everything,
-        "spectrogram": pd.concat(spectra, ignore_index=True),
-        "stretches": pd.DataFrame(rows, columns=["subject", "scope", *_KEY_COLUMNS, *VALUES, *COUNTS]),
-        "claim": claim.assign(subject=subject.id),
-    }
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    for name, table in tables.items():
-        table.to_parquet(Path(folder, f"{name}.parquet"), index=False, use_dictionary=["recording"])
+    table = pd.DataFrame(rows, columns=["subject", "scope", *_KEY_COLUMNS, *VALUES, *COUNTS])
+    table.to_parquet(folder / "stretches.parquet", index=False)
+    claim = _claim(windows, baseline, _pooled(stretches, series, settings, "state", STRESS), thresholds)
+    claim.assign(subject=subject.id).to_parquet(folder / "claim.parquet", index=False)
+
+
+def _series(recording: Recording, windows: pd.DataFrame) -> _Series:
+    quality, beats = heart_quality(recording), recording.beats or NO_BEATS
+    own = windows[windows["recording"] == recording.name]
+    fault = "" if recording.beats else f"{quality.status} signal: {quality.reason}"
+    columns = {name: own[name].to_numpy() for name in ("time_s", *MEASURES, *REASONS)}
+    return _Series(columns, quality.duration_s, beats.time_s, beats.nn_s, fault)
 
 
 def _windows(stretch: Stretch, series: dict[str, _Series], settings: SpectraSettings) -> dict[str, NDArray]:
     """Each measure, and each reason, in the windows that belong to the stretch."""
-    parts: dict[str, list[NDArray]] = {name: [] for name in (*MEASURES, *(f"{prefix}reason" for prefix in PREFIXES))}
+    parts: dict[str, list[NDArray]] = {name: [] for name in (*MEASURES, *REASONS)}
     for recording, start_s, end_s in stretch.spans:
         own = series[recording]
         for name, found in parts.items():
@@ -136,7 +127,7 @@ def _summary(
     row["windows"] = len(windows["reason"]) - row["dropped"]
     faults = [series[recording].fault for recording, _, _ in stretch.spans]
     reasons = []
-    for name in (f"{prefix}reason" for prefix in PREFIXES):
+    for name in REASONS:
         if not (windows[name] == "").any():
             why = Counter(windows[name]).most_common(1)[0][0] if len(windows[name]) else "the stretch is too short"
             reasons.append(f"no {window_s(name, settings):g} s window: {why}")

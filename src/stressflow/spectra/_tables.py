@@ -5,9 +5,16 @@ import pandas as pd
 
 from stressflow._output.exhibits import Exhibits
 from stressflow.spectra._cohort import Cohort
-from stressflow.spectra._measures import PREFIXES, THESIS_INDICES, TIME_MEASURES, label, short_window_note, window_s
-from stressflow.spectra.indices import OUTSIDE
-from stressflow.spectra.quiz import CLASSES, FEATURES, first_runs
+from stressflow.spectra._measures import (
+    OUTSIDE,
+    REASONS,
+    THESIS_INDICES,
+    TIME_MEASURES,
+    label,
+    short_window_note,
+    window_s,
+)
+from stressflow.spectra._quiz import CLASSES, FEATURES, first_runs
 
 _RATIOS = (*THESIS_INDICES, "l1", "l2", "l2_l1")
 _FEATURE_NAMES = (
@@ -56,7 +63,7 @@ def quiz_tables(exhibits: Exhibits, cohort: Cohort) -> None:
         "above and below their thresholds; any other takes the nearest class, and a tie none."
     )
     table = features.assign(Class=cohort.quiz["motivation"], Match=cohort.quiz["match"])
-    exhibits.table("motivation_classes", table, caption, "both")
+    exhibits.table("motivation_classes", table, caption, "both", ["Table 2.3"])
 
     answers = cohort.scope("answers").groupby(["run", "correct"])
     table = answers[list(_RATIOS)].median().rename(columns=lambda name: label(name, cohort.settings, unit=True))
@@ -91,6 +98,7 @@ def correlation_table(exhibits: Exhibits, cohort: Cohort) -> None:
     periods = rows.sort_values("period", kind="stable").groupby("name", sort=False)
     table = pd.DataFrame({"Subjects": periods["r_lf"].count()})
     for band in ("lf", "hf"):
+        exhibits.value(f"median_r_{band}", rows[f"r_{band}"].dropna().median())
         for name, share in (("median", 0.5), ("lower quartile", 0.25), ("upper quartile", 0.75)):
             table[f"With {band.upper()}: {name}"] = periods[f"r_{band}"].quantile(share)
     caption = (
@@ -103,14 +111,21 @@ def correlation_table(exhibits: Exhibits, cohort: Cohort) -> None:
 
 
 def window_table(exhibits: Exhibits, cohort: Cohort) -> None:
-    columns = [f"{prefix}reason" for prefix in PREFIXES]
-    counts = [cohort.read(subject, "windows", columns).apply(pd.Series.value_counts) for subject in cohort.subjects]
+    counts = [
+        cohort.read(subject, "windows", list(REASONS)).apply(pd.Series.value_counts) for subject in cohort.subjects
+    ]
     table = pd.concat(counts).groupby(level=0).sum().astype(int).drop(OUTSIDE, errors="ignore")
     kept, total = table["reason"].get("", 0), table["reason"].sum()
-    exhibits.finding(f"Of {total:,} windows of {cohort.settings.window_s:g} s, {kept:,} gave a spectrum.")
+    if total:
+        why = (
+            f" The commonest reason for dropping one: {table['reason'].drop('', errors='ignore').idxmax()}."
+            if kept < total
+            else ""
+        )
+        exhibits.finding(f"Of {total:,} windows of {cohort.settings.window_s:g} s, {kept:,} gave a spectrum.{why}")
     table.columns = pd.Index(
-        f"{kind} windows ({window_s(prefix, cohort.settings):g} s)"
-        for kind, prefix in zip(("Main", "Short", "Hann"), PREFIXES, strict=True)
+        f"{kind} windows ({window_s(name, cohort.settings):g} s)"
+        for kind, name in zip(("Main", "Short", "Hann"), REASONS, strict=True)
     )
     table = table.rename({"": "used"}).rename_axis("Fate").reset_index()
     exhibits.table("windows", table, "How many windows were used, and why the others were dropped.", "data")

@@ -4,29 +4,32 @@ import math
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from stressflow.signals.lomb import LF_HZ, Spectrogram, spectrogram
 from stressflow.signals.model import Beats
+from stressflow.spectra._measures import OUTSIDE
 from stressflow.study.settings.spectra import SpectraSettings
-
-OUTSIDE = "reaches outside the recording"
-"""The reason of a window that is centred too near either end."""
 
 _SHOWN_TO_HZ = 0.5
 
 
-def window_indices(beats: Beats, duration_s: float, settings: SpectraSettings) -> tuple[pd.DataFrame, Spectrogram]:
-    """Every index at each step, and the spectrogram, row for row. `time_s` is the centre of three windows.
+def window_indices(
+    beats: Beats, duration_s: float, settings: SpectraSettings, time_s: ArrayLike | None = None
+) -> tuple[pd.DataFrame, Spectrogram]:
+    """Every index, and the spectrogram row for row, at each step of the recording or at the given `time_s`.
 
-    Plain columns come from `window_s`, `short_` ones from the thesis's `short_window_s`, and `tapered_` ones, which
-    are the corrected band powers, from a Hann window. Each of the three has a `reason` where it was dropped.
+    Each moment is the centre of three windows. Plain columns come from `window_s`, `short_` ones from the thesis's
+    `short_window_s`, and `tapered_` ones, which are the corrected band powers, from a Hann window. Each of the three
+    has a `reason` where it was dropped.
     """
-    time_s = settings.step_s * np.arange(math.floor(duration_s / settings.step_s) + 1)
+    if time_s is None:
+        time_s = settings.step_s * np.arange(math.floor(duration_s / settings.step_s) + 1)
+    centre_s = np.atleast_1d(np.asarray(time_s, dtype=float))
     lf_hz, hf_hz = (settings.lf_from_hz, settings.hf_from_hz), (settings.hf_from_hz, settings.hf_to_hz)
 
     def centred(length_s: float, top_hz: float, taper: bool = False) -> Spectrogram:
-        start_s = time_s - length_s / 2
+        start_s = centre_s - length_s / 2
         found = spectrogram(
             beats,
             start_s,
@@ -48,7 +51,7 @@ def window_indices(beats: Beats, duration_s: float, settings: SpectraSettings) -
     main = centred(settings.window_s, max(_SHOWN_TO_HZ, settings.hf_to_hz))
     short = centred(settings.short_window_s, settings.hf_from_hz)
     tapered = centred(settings.tapered_window_s, settings.hf_to_hz, taper=True)
-    columns = {"time_s": time_s, **powers(main), **band_norms(main, lf_hz), "heart_rate_bpm": 60 / main.mean_nn_s}
+    columns = {"time_s": centre_s, **powers(main), **band_norms(main, lf_hz), "heart_rate_bpm": 60 / main.mean_nn_s}
     columns |= {f"short_{name}": values for name, values in band_norms(short, lf_hz).items()}
     columns |= {f"tapered_{name}": values for name, values in powers(tapered).items()}
     columns |= {"reason": main.reason, "short_reason": short.reason, "tapered_reason": tapered.reason}
