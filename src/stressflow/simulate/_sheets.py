@@ -21,6 +21,10 @@ conditions:
   baseline: rest
   levels: [rest, moderate, high]
   types: [cold_pressor, arithmetic]
+# A short schedule, so that the demo is quick. The paper pretrains for 100 epochs.
+contrastive:
+  epochs: 3
+  folds: 2
 """
 
 
