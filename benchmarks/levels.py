@@ -57,7 +57,8 @@ def main(name: str) -> None:
         )
         print(
             f"{name}, {calibration}: headline {balanced(outcome):.3f} ({low:.2f} to {high:.2f}), plain SVM "
-            f"{plain_svm(tested, features):.3f}, shuffled {shuffled:.3f}; {labels.ngroups} subjects, {len(tested)} windows"
+            f"{plain_svm(tested, features):.3f}, shuffled {shuffled:.3f}; "
+            f"{labels.ngroups} subjects, {len(tested)} windows"
         )
     if name == "eegmat":
         print(

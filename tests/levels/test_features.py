@@ -70,9 +70,10 @@ def test_a_slow_sine_gives_its_power_before_calibration_and_unit_power_after():
 
 @pytest.mark.parametrize("per_minute", [9, 15, 24])
 @pytest.mark.parametrize("rr_s", [0.6, 1.0])
-def test_the_rsa_rate_is_the_breathing_rate_whatever_the_heart_rate(per_minute, rr_s):
+def test_both_rsa_rates_are_the_breathing_rate_whatever_the_heart_rate(per_minute, rr_s):
     recording = heart(lambda t: rr_s + 0.03 * np.sin(2 * np.pi * per_minute / 60 * t))
-    assert np.exp(measure(recording, [0], [60])["log_rsa_rate"][0]) == pytest.approx(per_minute, rel=0.03)
+    rates = np.exp(measure(recording, [0], [60])[["log_rsa_rate_absolute", "log_rsa_centroid"]].to_numpy()[0])
+    assert rates == pytest.approx([per_minute] * 2, rel=0.03)
 
 
 def test_the_core_features_show_neither_a_windows_length_nor_a_trend():

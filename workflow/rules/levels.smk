@@ -1,11 +1,12 @@
-"""Stress levels from one-minute windows: features, classifiers under both splits, and the saved model."""
+# Stress levels from one-minute windows: features, classifiers under both splits, and the saved model.
 
 LEVELS = f"{RESULTS}/levels"
 LEVELS_SUBJECTS = [replace(subject, sources=(), trials=(), edits=()) for subject in subjects_for("levels")]
 LEVELS_TABLES = {name: f"{LEVELS}/{name}.tsv" for name in ("scores", "confusions", "predictions", "selection")}
-LEVELS_SIGNAL_SETTINGS = SETTINGS.signals
-if SETTINGS.levels.preprocessing == "published":
-    LEVELS_SIGNAL_SETTINGS = replace(SETTINGS.signals, ecg=published_preprocessing(SETTINGS.signals.ecg, "levels"))
+LEVELS_SIGNAL_SETTINGS = {
+    "default": SETTINGS.signals,
+    "published": replace(SETTINGS.signals, ecg=published_preprocessing(SETTINGS.signals.ecg, "levels")),
+}[SETTINGS.levels.preprocessing]
 
 
 # A window takes about a millisecond, so one job for the cohort costs less than starting one for each subject.

@@ -28,7 +28,8 @@ _MOST_NAMED_SUBJECTS = 40
 def protocols_compared(results: Results) -> Drawn:
     """The headline model and the paper's SVM under each calibration and split."""
     figure, panels = new_figure(1, 2, 2.7, sharex=True, sharey=True)
-    splits, rows = {"subject": (BLUE, "o", "Tested on new people"), "random": (ORANGE, "s", "Random split")}, []
+    splits = {"subject": (BLUE, "o", "Tested on new people"), "random": (ORANGE, "s", "Random split")}
+    rows: list[dict[str, object]] = []
     for axes, (model, key) in zip(
         panels, {"Headline model": headline_key, "The paper’s SVM": results.key}.items(), strict=True
     ):

@@ -96,13 +96,13 @@ def tune_svm(x: Matrix, y: Labels, subjects: NDArray[Any], settings: LevelsSetti
     folds = subject_folds(subjects[sample], settings.tuning_folds, settings.seed)
     if not folds or len(penalties) * len(gammas) == 1:
         return penalties[len(penalties) // 2], gammas[len(gammas) // 2]
-    distances, merits = cdist(x, x, "sqeuclidean"), {}
+    distances, merits = cdist(x, x, "sqeuclidean"), dict.fromkeys(product(penalties, gammas), 0.0)
     for gamma, fold in product(gammas, folds):
         kernel = np.exp(-gamma * distances[:, fold.train])
         for c in penalties:
             right = _one_against_rest(kernel[fold.train], y[fold.train], kernel[fold.test], c) == y[fold.test]
-            merits[c, gamma] = merits.get((c, gamma), 0) + (right / np.bincount(y)[y[fold.test]]).sum()
-    return max(product(penalties, gammas), key=lambda point: round(merits[point], 9))
+            merits[c, gamma] += (right / np.bincount(y)[y[fold.test]]).sum()
+    return max(merits, key=lambda point: round(merits[point], 9))
 
 
 def _one_against_rest(train_kernel: Matrix, y: Labels, test_kernel: Matrix, c: float) -> Labels:

@@ -19,7 +19,7 @@ ECG = (*(f"rr_{name}" for name in _STATISTICS), "rr_variance", "heart_rate_mean"
 """Table 1 of the paper. Before calibration, intervals are in ms and rates per minute."""
 RSP = (*(f"{series}_{name}" for series in _BREATH_SERIES for name in _STATISTICS), "breath_rate_mean")
 """Table 2. Before calibration, durations are in seconds, RSA is in ms and stretch is in the signal's unit."""
-_CORE_HRV = ("log_heart_rate", "log_detrended_sdnn", "log_rsa_rate", "log_rsa_rate_absolute")
+_CORE_HRV = ("log_heart_rate", "log_detrended_sdnn", "log_rsa_centroid", "log_rsa_rate_absolute")
 HRV = (*_CORE_HRV, "log_rmssd", "log_lf", "log_hf")
 BREATHING = ("log_breath_rate", "log_stretch", "cycle_variation")
 EDA = ("log_tonic", "log_phasic", "root_response_rate", "log_response_sum")
@@ -43,7 +43,8 @@ SIGNALS = {"heart": (*ECG, *HRV), "rsp": (*RSP, *BREATHING), "eda": EDA}
 _FLOOR_MS = 1.0
 _FLOOR_US = 0.01
 _FEWEST_BREATHS = 3
-_FEWEST_BENDS = 5
+_FEWEST_STEPS = 5
+_RSA_HZ = np.arange(0.05, 0.5, 0.005)
 
 
 def measure(recording: Recording, start_s: ArrayLike, end_s: ArrayLike, min_coverage: float = 0.6) -> pd.DataFrame:
@@ -130,7 +131,6 @@ def _heart_window(time_s: Values, nn_s: Values, lf_ms2: float, hf_ms2: float) ->
     rr_ms, centred_s = 1000 * nn_s[normal], time_s[normal] - time_s[normal].mean()
     # A task's first minute holds a steep trend, which would pass for variability and tell the window's position.
     detrended_ms = rr_ms - centred_s * (centred_s @ rr_ms) / (centred_s @ centred_s)
-    log_rsa_rate = np.log(_rsa_rate(nn_s))
     return {
         **_describe("rr", rr_ms),
         **_describe("heart_rate", 60_000 / rr_ms),
@@ -140,8 +140,8 @@ def _heart_window(time_s: Values, nn_s: Values, lf_ms2: float, hf_ms2: float) ->
         "lf_hf": lf_ms2 / hf_ms2 if hf_ms2 > 0 else np.nan,
         "log_heart_rate": np.log(60_000 / rr_ms.mean()),
         "log_detrended_sdnn": np.log(detrended_ms.std(ddof=2) + _FLOOR_MS),
-        "log_rsa_rate": log_rsa_rate,
-        "log_rsa_rate_absolute": log_rsa_rate,
+        "log_rsa_centroid": _log_rsa_centroid(time_s, nn_s),
+        "log_rsa_rate_absolute": np.log(_rsa_rate(nn_s)),
         "log_rmssd": np.log(hrv.time_domain(nn_s)["rmssd_ms"] + _FLOOR_MS),
         "log_lf": np.log(lf_ms2 + _FLOOR_MS**2),
         "log_hf": np.log(hf_ms2 + _FLOOR_MS**2),
@@ -155,10 +155,26 @@ def _rsa_rate(nn_s: Values) -> float:
     """
     steps = np.diff(nn_s)
     bends = np.diff(steps)
-    if np.isfinite(bends).sum() < _FEWEST_BENDS or not np.nansum(bends**2):
+    if np.isfinite(bends).sum() < _FEWEST_STEPS or not np.nansum(bends**2):
         return np.nan
     gain = np.sqrt(np.nanmean(bends**2) / np.nanmean(steps**2))
     return float(np.arcsin(min(gain / 2, 1)) / np.pi * 60 / np.nanmean(nn_s))
+
+
+def _log_rsa_centroid(time_s: Values, nn_s: Values) -> float:
+    """The log of cycles a minute, averaged over the periodogram of the successive differences.
+
+    It weighs slow waves more than `_rsa_rate` does, and so also rises when they fade.
+    """
+    steps_s = np.diff(nn_s)
+    known = np.isfinite(steps_s)
+    if known.sum() < _FEWEST_STEPS or not np.ptp(steps_s[known]):
+        return np.nan
+    # Above half the heart rate lies only a mirror image.
+    frequency_hz = _RSA_HZ[: max(np.searchsorted(_RSA_HZ, 0.5 / np.nanmean(nn_s)), 1)]
+    waves = np.exp(2j * np.pi * np.outer(frequency_hz, time_s[1:][known]))
+    power = np.abs(waves @ (steps_s[known] - steps_s[known].mean())) ** 2
+    return float(np.average(np.log(60 * frequency_hz), weights=power))
 
 
 def _respiration(
