@@ -75,7 +75,7 @@ spectra:
   min_coverage: 0.8
   # Length of the feedback after each quiz question.
   feedback_s: 5.0
-  # Whose recording the example figures show. By default, the first subject with the most usable conditions.
+  # Whose recording the example figures show. By default, the first subject with the most complete data.
   example_subject: null
 
 heartbeat:
@@ -156,12 +156,12 @@ contrastive:
   # Standardise each window, or keep amplitudes as recorded (the paper; needs one unit and gain for everyone). Choices:
   # window, recorded.
   amplitude: window
-  # Pretraining epochs under the random split; the paper has 100.
+  # Pretraining epochs; the paper has 100. The analysis’s run time is nearly proportional to this.
   epochs: 100
-  # Pretraining epochs of each fold’s encoder under the subject split.
-  subject_epochs: 100
-  # Folds of the subject split. Each trains an encoder.
-  folds: 5
+  # Pretraining epochs of the subject split’s encoders, if they are to differ from `epochs`.
+  subject_epochs: null
+  # Folds of the subject split. Each pretrains an encoder of its own.
+  folds: 3
   # First stretch of the baseline condition that calibrates a person’s features; 0 for none.
   baseline_s: 60.0
   # Features of the headline model. Choices: learned, untrained, conventional.

@@ -20,7 +20,11 @@ if IS_DEMO:
             "../scripts/simulate.py"
 
 
-if DOWNLOADS:
+# Snakemake deletes a job's outputs before it reruns the job, so a file that is already there belongs to no rule.
+TO_FETCH = [path for path in DOWNLOADS if not os.path.exists(path)]
+
+if TO_FETCH:
+    DOWNLOAD_FOLDER = os.path.commonpath([os.path.dirname(path) for path in TO_FETCH])
 
     rule fetch:
         output:
@@ -28,7 +32,7 @@ if DOWNLOADS:
         log:
             f"{LOGS}/fetch/{{file}}.log",
         wildcard_constraints:
-            file="|".join(re.escape(os.path.relpath(path, DOWNLOAD_FOLDER)) for path in DOWNLOADS),
+            file="|".join(re.escape(os.path.relpath(path, DOWNLOAD_FOLDER)) for path in TO_FETCH),
         localrule: True
         conda:
             CONDA_ENV

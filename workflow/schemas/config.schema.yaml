@@ -71,6 +71,10 @@ properties:
     type: string
     enum:
     - swell
+  relaxation_s:
+    description: With `layout`, the seconds that open each block and are labelled `relaxation`.
+    type: number
+    minimum: 0
   data_folder:
     description: Where the recordings' paths start from. The default is the sheet's folder, or with `downloads` or `layout`,
       `data/<name>` in the working folder.
@@ -299,7 +303,7 @@ properties:
         minimum: 0
         default: 5.0
       example_subject:
-        description: Whose recording the example figures show. By default, the first subject with the most usable conditions.
+        description: Whose recording the example figures show. By default, the first subject with the most complete data.
         anyOf:
         - type: string
         - type: 'null'
@@ -544,20 +548,22 @@ properties:
         - recorded
         default: window
       epochs:
-        description: Pretraining epochs under the random split; the paper has 100.
+        description: Pretraining epochs; the paper has 100. The analysis’s run time is nearly proportional to this.
         type: integer
         minimum: 1
         default: 100
       subject_epochs:
-        description: Pretraining epochs of each fold’s encoder under the subject split.
-        type: integer
-        minimum: 1
-        default: 100
+        description: Pretraining epochs of the subject split’s encoders, if they are to differ from `epochs`.
+        anyOf:
+        - type: integer
+          minimum: 1
+        - type: 'null'
+        default: null
       folds:
-        description: Folds of the subject split. Each trains an encoder.
+        description: Folds of the subject split. Each pretrains an encoder of its own.
         type: integer
         minimum: 2
-        default: 5
+        default: 3
       baseline_s:
         description: First stretch of the baseline condition that calibrates a person’s features; 0 for none.
         type: number

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from stressflow.study._findings import Findings, Place, folded, nearest, quoted, skeleton
 from stressflow.study._layers import Entries
-from stressflow.study._recordings import Cohort, as_listed
+from stressflow.study._recordings import Cohort
 from stressflow.study._sheets import Row
 from stressflow.study.model import Conditions, Rating
 
@@ -52,19 +52,20 @@ def read_ratings(rows: list[Row], cohort: Cohort, names: list[str] | None, findi
     for row in rows:
         if not row.has("subject", "condition") or names is None:
             continue
-        subject, condition = as_listed(row["subject"], cohort.subjects), row["condition"]
-        first = seen.setdefault((subject or row["subject"], condition), row.place)
+        subject, condition = row["subject"], row["condition"]
+        recorded = subject in cohort.subjects
+        first = seen.setdefault((subject, condition), row.place)
         if first != row.place:
             findings.problem(row.place, f"duplicate: the same subject and condition as row {first.row}")
-        if subject is None and (meant := subjects.get(skeleton(row["subject"]))):
-            findings.problem(row.place, f"unknown subject {quoted(row['subject'])}", meant)
-        elif subject is None:
-            unrecorded["subjects"][row["subject"]] = None
+        if not recorded and (meant := subjects.get(skeleton(subject))):
+            findings.problem(row.place, f"unknown subject {quoted(subject)}", meant)
+        elif not recorded:
+            unrecorded["subjects"][subject] = None
         if condition not in names and (meant := nearest(condition, names)):
             findings.problem(row.place, f"unknown condition {quoted(condition)}", meant)
         elif condition not in names:
             unrecorded["conditions"][condition] = None
-        elif subject is not None:
+        elif recorded:
             scores = {name: value for name, value in row.items() if name not in ("subject", "condition", "note")}
             ratings += [Rating(subject, condition, name, value) for name, value in scores.items()]
     for what, left_out in unrecorded.items():

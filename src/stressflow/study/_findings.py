@@ -40,18 +40,21 @@ class Findings:
 
     def lacks_file(self, place: Place, path: Path) -> bool:
         """Whether there is no file at `path`. If so, report it with the nearest name in its folder."""
-        if os.path.isfile(path):
+        if is_file(path):
             return False
-        if os.path.isdir(path):
-            self.problem(place, f"{path} is a folder, not a file")
+        try:
+            absent = next((part for part in reversed([path, *path.parents]) if not part.exists()), None)
+            if absent and absent.parent not in self._listings:
+                self._listings[absent.parent] = sorted(entry.name for entry in absent.parent.iterdir())
+        except OSError as error:
+            self.problem(place, f"the file {quoted(str(path))} cannot be looked for: {error.strerror}")
             return True
-        absent = next(part for part in (path, *path.parents) if os.path.isdir(part.parent))
-        if absent.parent not in self._listings:
-            self._listings[absent.parent] = (
-                sorted(os.listdir(absent.parent)) if os.access(absent.parent, os.R_OK) else []
-            )
-        cause = f"the file {path} does not exist" + ("" if absent == path else f", nor does the folder {absent.name!r}")
-        self.problem(place, cause, nearest(absent.name, self._listings[absent.parent]))
+        if absent is None:
+            self.problem(place, f"{path} is a folder or a device, not a file")
+        else:
+            folder = "" if absent == path else f", nor does the folder {quoted(absent.name)}"
+            others = [name for name in self._listings[absent.parent] if name != absent.name]
+            self.problem(place, f"the file {path} does not exist{folder}", nearest(absent.name, others))
         return True
 
     def raise_problems(self) -> None:
@@ -60,6 +63,10 @@ class Findings:
             files = list(dict.fromkeys(problem.file for problem in self.problems))
             ordered = sorted(dict.fromkeys(self.problems), key=lambda p: (files.index(p.file), p.row or 0))
             raise StudyError(ordered, self.warnings)
+
+
+def is_file(path: str | Path) -> bool:
+    return os.path.isfile(path)  # noqa: PTH113 (pathlib raises on a name that is too long or out of reach)
 
 
 def quoted(text: str) -> str:

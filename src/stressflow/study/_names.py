@@ -2,7 +2,7 @@
 
 import unicodedata
 
-_ID_MAX_BYTES = 120
+ID_MAX_BYTES = 120
 _LABEL_MAX_CHARACTERS = 200
 _ID_SIGNS = " ._-+"
 
@@ -16,8 +16,8 @@ def id_fault(text: str) -> str | None:
         return "is empty, or starts or ends with a space"
     if text[0] in ".-+":
         return f"starts with {text[0]!r}, which an id may not"
-    if len(text.encode()) > _ID_MAX_BYTES:
-        return f"is longer than {_ID_MAX_BYTES} bytes, too long to name files with"
+    if len(text.encode()) > ID_MAX_BYTES:
+        return f"is longer than {ID_MAX_BYTES} bytes, too long to name files with"
     return None
 
 

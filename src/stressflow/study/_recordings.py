@@ -2,8 +2,8 @@
 
 import os
 import unicodedata
-from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import reduce
 from pathlib import Path
 
 from stressflow.study._findings import Findings, Place, folded, quoted
@@ -29,6 +29,8 @@ class Listed:
     """False if one of its rows was refused."""
     duration_s: float | None = None
     """Known only once its waveforms have been opened."""
+    last_beat_s: float | None = None
+    """All that is known of the length of a recording that is only a list of beats."""
 
 
 @dataclass
@@ -47,30 +49,29 @@ class Cohort:
         """The recording that a row of another sheet names."""
         if not (self.readable and row.has("subject", "recording")):
             return None
-        subject = as_listed(row["subject"], self.subjects)
-        if subject is None:
+        recordings = self.subjects.get(row["subject"])
+        if recordings is None:
             findings.unknown(row.place, "subject", row["subject"], self.subjects)
             return None
-        recordings = self.subjects[subject]
-        recording = as_listed(row["recording"], recordings)
-        if recording is None:
+        if row["recording"] not in recordings:
             findings.unknown(row.place, "recording", row["recording"], recordings)
-            return None
-        return recordings[recording]
-
-
-def as_listed(name: str, listed: Collection[str]) -> str | None:
-    """The listed id that reads the same as `name`: an editor may store an accent in either normal form."""
-    forms = (name, unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name))
-    return next((form for form in forms if form in listed), None)
+        return recordings.get(row["recording"])
 
 
 def absolute_path(folder: Path, typed: str) -> Path:
     """A path as typed in a study, on Windows too."""
     typed = typed.replace("\\", "/")
     path = Path(typed).expanduser() if typed.startswith("~/") else folder / typed
+    if not typed.isascii():
+        path = reduce(_as_stored, path.parts, Path())
     # Only the folder is resolved: a recording that is a link keeps its suffix and its companions.
     return Path(os.path.realpath(path.parent), path.name)
+
+
+def _as_stored(folder: Path, name: str) -> Path:
+    """Files from a Mac may store an accent apart from its letter, which sheets never do once read."""
+    forms = (folder / name, folder / unicodedata.normalize("NFD", name))
+    return next(filter(os.path.lexists, forms), forms[0])
 
 
 def read_cohort(rows: list[Row] | None, folder: Path, findings: Findings) -> Cohort:
@@ -95,8 +96,7 @@ def _check_folder_names(row: Row, spellings: dict[tuple[str, ...], str], finding
         name = row[column]
         other = spellings.setdefault((*scope, folded(name)), name)
         if other != name:
-            how = "Unicode normal form" if as_listed(name, [other]) else "letter case"
-            cause = f"{column}s {quoted(name)} and {quoted(other)} differ only in {how}, so they could share a folder"
+            cause = f"{column}s {quoted(name)} and {quoted(other)} differ only in case, so they could share a folder"
             findings.problem(row.place, cause)
     if folded(row["recording"]) == _RESERVED_RECORDING:
         findings.problem(row.place, f"recording {quoted(row['recording'])} has the name of a result file; rename it")

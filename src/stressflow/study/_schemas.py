@@ -88,6 +88,7 @@ STUDY_KEYS: dict[str, Schema] = {
     "downloads": _text("The sheet of files to fetch."),
     "base_url": _text("What the relative addresses of `downloads` start from."),
     "layout": _text("Finds recordings, events and ratings in a known download, in place of sheets.", enum=["swell"]),
+    "relaxation_s": _seconds("With `layout`, the seconds that open each block and are labelled `relaxation`."),
     "data_folder": _text(
         "Where the recordings' paths start from. The default is the sheet's folder, or with `downloads` or "
         "`layout`, `data/<name>` in the working folder."

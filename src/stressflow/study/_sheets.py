@@ -13,14 +13,14 @@ from stressflow.study._schemas import SHEETS, Schema
 from stressflow.study._values import WrongValueError, converter
 
 # What R, pandas, BIDS and spreadsheets write in an empty cell. An id or a condition is always kept as typed.
-_EMPTY = ("na", "n/a", "#n/a", "nan", "null")
+EMPTY_CELLS = ("", "na", "n/a", "#n/a", "nan", "null")
 
 
 class Row(dict[str, Any]):
     """The cells of a row that were filled in and accepted."""
 
-    def __init__(self, place: Place) -> None:
-        super().__init__()
+    def __init__(self, place: Place, /, **cells: object) -> None:
+        super().__init__(cells)
         self.place = place
         self.valid = True
 
@@ -38,12 +38,10 @@ def read_rows(path: Path, kind: str, named_at: Place, findings: Findings) -> lis
         findings.problem(Place(str(path)), str(error))
         return None
     findings.warnings += sheet.notes
-    return typed_rows(sheet, kind, findings)
+    return _typed_rows(sheet, SHEETS[kind], findings)
 
 
-def typed_rows(sheet: Sheet, kind: str, findings: Findings) -> list[Row] | None:
-    """The sheet's rows; None if it lacks a column that is required."""
-    schema = SHEETS[kind]
+def _typed_rows(sheet: Sheet, schema: Schema, findings: Findings) -> list[Row] | None:
     columns = _columns(sheet, schema, findings)
     if not columns.keys() >= set(schema["required"]):
         return None
@@ -95,7 +93,7 @@ def _cell_reader(sheet: Sheet, schema: Schema) -> Callable[[str], object]:
 
     @cache
     def read(cell: str) -> object:
-        if not cell or ("format" not in schema and cell.lower() in _EMPTY):
+        if not cell or ("format" not in schema and cell.lower() in EMPTY_CELLS):
             return None
         if not numeric or not any(map(str.isdigit, cell)):
             return convert(cell)

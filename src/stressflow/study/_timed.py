@@ -13,7 +13,8 @@ from stressflow.study.model import HEART_SIGNALS, Edit, Event, Trial
 
 # What rounding explains: times typed to a tenth of a second, and a recording's length to a whole one.
 OVERLAP_TOLERANCE_S = 0.2
-OVERRUN_TOLERANCE_S = 1.0
+_OVERRUN_TOLERANCE_S = 1.0
+_SILENCE_TOLERANCE_S = 10.0
 
 Stretch = TypeVar("Stretch", Event, Trial)
 
@@ -87,13 +88,17 @@ def _by_recording(cohort: Cohort, rows: list[Row], findings: Findings) -> list[t
 
 
 def _check_within(recording: Listed, row: Row, findings: Findings) -> None:
-    if recording.duration_s is None:
-        return
     onset_s, duration_s = row["onset"], row.get("duration", 0.0)
     end_s = onset_s if duration_s == TO_THE_END else onset_s + duration_s
+    if recording.last_beat_s is not None and end_s > recording.last_beat_s + _SILENCE_TOLERANCE_S:
+        # A list of beats may stop long before its recording did, so this cannot be called an error.
+        last = f"the last beat of recording {quoted(recording.id)} at {recording.last_beat_s:.1f} s"
+        findings.warn(row.place, f"reaches to {end_s:.10g} s, past {last}")
+    if recording.duration_s is None:
+        return
     if onset_s > recording.duration_s:
         fault = f"starts at {onset_s:.10g} s, past"
-    elif end_s > recording.duration_s + OVERRUN_TOLERANCE_S:
+    elif end_s > recording.duration_s + _OVERRUN_TOLERANCE_S:
         fault = f"ends at {end_s:.10g} s, past"
     else:
         return

@@ -28,13 +28,8 @@ class _BadContentError(OSError):
 
 
 def fetch(download: Download, attempts: int = 5, first_wait_s: float = 2.0, timeout_s: float = 60.0) -> None:
-    """Fetch a file, with waits that double between attempts. It appears at its path whole and checked, or not at all.
-
-    A file that is already there with the right checksum is kept.
-    """
+    """Fetch a file, with waits that double between attempts. It appears whole and checked, or not at all."""
     target = Path(download.path)
-    if download.sha256 and target.is_file() and _sha256(target) == download.sha256:
-        return
     target.parent.mkdir(parents=True, exist_ok=True)
     partial = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
@@ -69,7 +64,9 @@ def _receive(download: Download, partial: Path, timeout_s: float) -> None:
     if promised.isdigit() and size != int(promised):
         raise _BadContentError(f"the connection closed after {size} of {promised} bytes")
     if download.sha256:
-        if (received := _sha256(partial)) != download.sha256:
+        with partial.open("rb") as written:
+            received = hashlib.file_digest(written, "sha256").hexdigest()
+        if received != download.sha256:
             raise _BadContentError(f"its SHA-256 checksum is {received}, not {download.sha256}")
     elif size == 0:
         raise _BadContentError("the server sent an empty file")
@@ -80,11 +77,6 @@ def _receive(download: Download, partial: Path, timeout_s: float) -> None:
 def _is_web_page(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(256).lstrip().lower().startswith((b"<!doctype html", b"<html"))
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _wait_s(error: Exception, usual_s: float) -> float | None:

@@ -12,6 +12,7 @@ from stressflow.study._layers import Entries, Layer, build_settings, read_layer
 from stressflow.study._recordings import Cohort, absolute_path, read_cohort
 from stressflow.study._schemas import SHEETS, study_schema
 from stressflow.study._sheets import Row, read_rows
+from stressflow.study._swell import swell_sheets
 from stressflow.study._timed import add_edits, add_events, add_trials
 from stressflow.study.model import Origin, Study, Subject
 from stressflow.study.problems import StudyError
@@ -39,7 +40,7 @@ def load_study(
     """Read a study file and its sheets, or raise a `StudyError` with every problem in them.
 
     The study file overrides `defaults`, and `overrides` overrides both; each is a mapping or a YAML file.
-    Without `check_files` no recording is opened or looked for; the study is the same but for its warnings.
+    Without `check_files` the recordings' files are not checked; the study is the same but for its warnings.
     """
     findings = Findings()
     own = read_layer(path, findings, study_schema())
@@ -59,10 +60,16 @@ def load_study(
     if sheets["recordings"] == [] and "recordings" in paths:
         findings.problem(Place(str(paths["recordings"])), "lists no recording")
 
+    if value("layout"):
+        laid_out = _layout_sheets(entries, folder, value("relaxation_s", 0.0), findings)
+        sheets |= {sheet: rows for sheet, rows in laid_out.items() if sheet not in paths}
+
     downloads = read_downloads(sheets["downloads"] or [], folder, entries.get("base_url"), findings)
     cohort = read_cohort(sheets["recordings"], folder, findings)
     if check_files and sheets["downloads"] is not None:
-        check_recordings(cohort, {download.path for download in downloads}, findings)
+        timed = [row for sheet in ("events", "trials", "edits") for row in sheets[sheet] or ()]
+        named = {(row.get("subject", ""), row.get("recording", "")) for row in timed}
+        check_recordings(cohort, {download.path for download in downloads}, named, findings)
     add_events(cohort, sheets["events"] or [], findings)
     add_trials(cohort, sheets["trials"] or [], findings)
     add_edits(cohort, sheets["edits"] or [], findings)
@@ -92,6 +99,26 @@ def _check_required(entries: Entries, place: Place, findings: Findings) -> None:
         findings.problem(place, "the key 'name' is missing")
     if not known & {"recordings", "layout"}:
         findings.problem(place, "the key 'recordings' is missing")
+
+
+def _layout_sheets(entries: Entries, folder: Path, relaxation_s: float, findings: Findings) -> _Sheets:
+    if "recordings" in entries:
+        findings.problem(entries["layout"].place, "give either 'layout' or 'recordings', not both")
+        return {}
+    found = swell_sheets(folder, relaxation_s, findings)
+    if not found["recordings"]:
+        findings.problem(
+            entries.get("data_folder", entries["layout"]).place,
+            f"there is no SWELL-KW file such as pp1_18-9-2012_c1.S00 under {folder}; download the data from "
+            "doi:10.17026/dans-x55-69zp, and give its folder as data_folder",
+        )
+    if unitless := found.pop("unitless"):
+        findings.warn(
+            Place(str(folder)),
+            f"skin conductance is left out of {len(unitless)} recordings, as their files do not give it in a unit of "
+            "conductance; `stressflow init` drafts sheets in which you can set one",
+        )
+    return {**found}
 
 
 def _data_folder(entries: Entries, name: str, paths: dict[str, Path]) -> Path:

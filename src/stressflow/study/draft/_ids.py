@@ -1,0 +1,109 @@
+"""Guesses who and what a file records from its path."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+from stressflow.study._names import ID_MAX_BYTES, is_id_character
+
+_SIGNAL_WORDS = {
+    **dict.fromkeys(("ecg", "ekg"), "ecg"),
+    **dict.fromkeys(("eda", "gsr"), "eda"),
+    **dict.fromkeys(("rsp", "resp", "respiration", "breathing"), "rsp"),
+    **dict.fromkeys(("ibi", "rr", "rri", "intervals"), "intervals"),
+    **dict.fromkeys(("beats", "peaks", "rpeaks"), "beats"),
+}
+_PERSON = r"(?:subject|subj|sub|participant|patient|pp|vp|id|p|s)[ _-]?[0-9]+[a-z]?"
+_DATE = r"[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}|[0-9]{1,2}-[0-9]{1,2}-[0-9]{4}"
+_WORD = re.compile(rf"(?:{_PERSON}|{_DATE})(?![^_-])|[^_-]+", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?!run|day|ses|block|trial|visit|task|part).*[0-9].*", re.IGNORECASE)
+_BIDS = re.compile(r"(sub-[^_]+)((?:_[a-z]+-[^_]+)*)_[a-z]+")
+_ONLY_RECORDING = "session"
+
+
+@dataclass(frozen=True)
+class Ids:
+    subject: str
+    recording: str
+    condition: str = ""
+    guessed: bool = True
+
+
+def signal_in_name(path: PurePath) -> str | None:
+    """The one signal that a file is named for."""
+    signals = {_SIGNAL_WORDS.get(word.casefold()) for word in _words(_stem(path))} - {None}
+    return signals.pop() if len(signals) == 1 else None
+
+
+def as_id(text: str, fallback: str) -> str:
+    kept = "".join(c if is_id_character(c) else "_" for c in unicodedata.normalize("NFC", text))
+    return kept.encode()[:ID_MAX_BYTES].decode(errors="ignore").lstrip(" .-+").rstrip() or fallback
+
+
+def guess_ids(paths: Sequence[PurePath], folder_name: str) -> list[Ids]:
+    """The ids of each file, from its path inside the folder. Files that differ only by a signal's name share them."""
+    depth = _shared_depth(paths)
+    worded = [_path_words(path.parts[depth:-1], _stem(path)) for path in paths]
+    everywhere = set.intersection(*map(set, worded)) if len(set(map(tuple, worded))) > 1 else set()
+    # People outnumber conditions: the number is the person in rest/001.edf, and the name is in ann/1.edf.
+    places = max(
+        ([_person_at(words, everywhere, by_number) for words in worded] for by_number in (False, True)),
+        key=lambda places: len({tuple(words[at]) for words, at in zip(worded, places, strict=True)}),
+    )
+    fallback = as_id(paths[0].parts[depth - 1] if depth else folder_name, "subject")
+    ids = [
+        _bids_ids(path) or _guessed_ids(words, at, everywhere, fallback)
+        for path, words, at in zip(paths, worded, places, strict=True)
+    ]
+    people = Counter(condition for _, condition in {(one.subject, one.condition) for one in ids})
+    least = min(len({one.subject for one in ids}), 2)
+    return [replace(one, condition="") if one.guessed and people[one.condition] < least else one for one in ids]
+
+
+def _stem(path: PurePath) -> str:
+    return PurePath(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
+def _words(name: str) -> list[str]:
+    return [word.strip() for word in _WORD.findall(name) if word.strip()]
+
+
+def _shared_depth(paths: Sequence[PurePath]) -> int:
+    """How many leading folders all paths share, which therefore tell nobody apart."""
+    levels = zip(*(path.parts[:-1] for path in paths), strict=False)
+    return next((at for at, names in enumerate([*levels, ()]) if len(set(names)) != 1))
+
+
+def _path_words(folders: Sequence[str], stem: str) -> list[str]:
+    """A folder's name is one word. A file's name often repeats it."""
+    known = {word for folder in folders for word in _words(folder)}
+    words = [*folders, *(word for word in _words(stem) if word not in known)]
+    return [word for word in words if word.casefold() not in _SIGNAL_WORDS]
+
+
+def _bids_ids(path: PurePath) -> Ids | None:
+    if not (match := _BIDS.fullmatch(_stem(path))):
+        return None
+    entities = [entity for entity in match[2].split("_") if entity and not entity.startswith("recording-")]
+    task = next((entity.removeprefix("task-") for entity in entities if entity.startswith("task-")), "")
+    return Ids(as_id(match[1], "subject"), as_id("_".join(entities), _ONLY_RECORDING), as_id(task, ""), guessed=False)
+
+
+def _person_at(words: list[str], everywhere: set[str], by_number: bool) -> slice:
+    """The words that name the person: one like S01, else the first with a number, or else the very first."""
+    undated = [at for at, word in enumerate(words) if not re.fullmatch(_DATE, word)]
+    named = [at for at in undated if re.fullmatch(_PERSON, words[at], re.IGNORECASE)]
+    numbered = [at for at in undated if by_number and words[at] not in everywhere and _NUMBERED.fullmatch(words[at])]
+    at = next(iter(named + numbered + undated), len(words))
+    has_prefix = at > 0 and at in numbered and words[at].isdigit() and words[at - 1] in everywhere
+    return slice(at - has_prefix, at + 1)
+
+
+def _guessed_ids(words: list[str], person: slice, everywhere: set[str], fallback: str) -> Ids:
+    rest = [word for word in words[: person.start] + words[person.stop :] if word not in everywhere]
+    recording = as_id("_".join(rest), _ONLY_RECORDING)
+    condition = recording if rest and not re.search("[0-9]", recording) else ""
+    return Ids(as_id("_".join(words[person]), fallback), recording, condition)
