@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shlex
 import sys
 from collections.abc import Sequence
 from importlib import metadata
@@ -90,7 +91,13 @@ def _snakemake_arguments(words: Sequence[str]) -> list[str]:
 
 
 def _init(options: argparse.Namespace) -> None:
-    raise NotImplementedError
+    from stressflow.study.draft import draft_study
+
+    draft = draft_study(options.folder, options.output)
+    print(f"Wrote {', '.join(map(str, draft.files))}.")
+    for doubt in draft.doubts:
+        print(f"TODO: {doubt}")
+    print(f"Next: stressflow check {shlex.quote(str(draft.files[0]))}")
 
 
 def _check(options: argparse.Namespace) -> None:

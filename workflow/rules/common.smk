@@ -35,7 +35,6 @@ RESULTS = f"results/{STUDY.name}"
 LOGS = f"{RESULTS}/logs"
 IS_DEMO = "study" not in config
 DOWNLOADS = {os.path.relpath(download.path): download for download in STUDY.downloads}
-DOWNLOAD_FOLDER = os.path.commonpath([os.path.dirname(path) for path in DOWNLOADS] or ["data"])
 
 
 wildcard_constraints:
@@ -125,11 +124,10 @@ def files_of(subject_id):
     paths = {source.path for source in SUBJECTS[subject_id].sources}
     if IS_DEMO:
         return sorted(map(os.path.relpath, paths))
-    if DOWNLOADS:
-        stems = {os.path.splitext(os.path.relpath(path))[0] for path in paths}
-        fetched = [path for path in DOWNLOADS if os.path.splitext(path)[0] in stems]
-        return fetched + sorted(path for path in paths if os.path.relpath(path) not in DOWNLOADS)
-    return sorted({file for path in paths for file in companion_files(path) if os.path.exists(file)})
+    stems = {os.path.splitext(os.path.relpath(path))[0] for path in paths} if DOWNLOADS else ()
+    fetched = [path for path in DOWNLOADS if os.path.splitext(path)[0] in stems]
+    own = paths - {DOWNLOADS[path].path for path in fetched}
+    return fetched + sorted({file for path in own for file in companion_files(path) if os.path.exists(file)})
 
 
 def raw_files(wildcards):
