@@ -15,6 +15,7 @@ def measure_axis(axes: Axes, measure: str, settings: SpectraSettings) -> None:
     low, high = axes.dataLim.intervaly
     if is_skewed(measure) and 0 < 4 * low < high < np.inf:
         axes.set_yscale("log")
-        axes.yaxis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 3), numticks=8))
+        multiples = (1,) if high > 300 * low else (1, 3) if high > 30 * low else (1, 2, 5)
+        axes.yaxis.set_major_locator(LogLocator(subs=multiples, numticks=8))
         axes.yaxis.set_minor_locator(NullLocator())
         plain_log_axis(axes.yaxis)

@@ -68,13 +68,15 @@ def methods_text(settings: SpectraSettings) -> str:
 
 def _examples_first(cohort: Cohort) -> list[Subject]:
     """The subjects with a spectrum: the one named in the settings, then by how complete their data are."""
-    usable = set(cohort.scope("recording").dropna(subset="lf_ms2")["subject"])
+    counts = cohort.scope("recording").groupby("subject")[["windows", "dropped"]].sum()
+    # The share of each subject's windows that gave a spectrum, coarse so that the study's order decides among the good.
+    usable = (counts["windows"] / counts.sum(axis=1))[counts["windows"] > 0].round(1)
     runs, conditions = (cohort.scope(scope).groupby("subject")["lf_ms2"].count() for scope in ("run", "condition"))
     named = cohort.settings.example_subject
     if named is not None and named not in usable:
         terminal.warning("spectra.example_subject: %r is no subject with a spectrum, so another is shown", named)
     subjects = [subject for subject in cohort.subjects if subject.id in usable]
-    return sorted(subjects, key=lambda s: (s.id != named, -runs.get(s.id, 0), -conditions.get(s.id, 0)))
+    return sorted(subjects, key=lambda s: (s.id != named, -runs.get(s.id, 0), -conditions.get(s.id, 0), -usable[s.id]))
 
 
 def _labels(exhibits: Exhibits, cohort: Cohort, example: _examples.Example) -> None:

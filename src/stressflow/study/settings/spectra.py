@@ -23,5 +23,5 @@ class SpectraSettings:
     min_coverage: float = setting(0.8, "Share of a window that normal intervals must fill.", minimum=0.3, maximum=1)
     feedback_s: float = setting(5.0, "Length of the feedback after each quiz question.", minimum=0)
     example_subject: str | None = setting(
-        None, "Whose recording the example figures show. By default, the first subject with the most usable conditions."
+        None, "Whose recording the example figures show. By default, the first subject with the most complete data."
     )
