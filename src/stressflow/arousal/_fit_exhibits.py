@@ -97,6 +97,7 @@ def _add_heart_figure(exhibits: Exhibits, hearts: pd.DataFrame, checked: pd.Data
     share.set(title="a  The heart's share", xlabel="Responses", ylabel="Share of the information (%)", yscale="log")
     share.set(xlim=(0, None), ylim=(50 * _LEAST_SHARE_DRAWN, 100), yticks=(1e-4, 1e-2, 1, 100))
     style.plain_log_axis(share.yaxis)
+    share.minorticks_off()
     link.set(title="b  The link", xlabel="η (ms a unit of state)", ylabel="Probability of a link", ylim=(0, 1))
     link.axhline(0.5, color=style.GREY, linestyle="--")
     ks.axline((0, 0), slope=1, color=style.GREY, linestyle="--")

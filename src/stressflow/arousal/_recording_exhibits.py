@@ -70,7 +70,7 @@ def _add_ks(exhibits: Exhibits, number: int, subject: str, beats: Tables) -> Non
     for axes, (name, own) in zip(panels[0], beats.items(), strict=True):
         curves = {model: own[f"{model}_rescaled"].to_numpy() for model in MODEL_COLOURS}
         drawn.append(draw_ks(axes, curves, list(MODEL_COLOURS.values())).assign(recording=name))
-        axes.set(title=name, xticks=(0, 0.5, 1), yticks=(0, 0.5, 1))
+        axes.set(title=f"Recording {name}", xticks=(0, 0.5, 1), yticks=(0, 0.5, 1))
     caption = (
         f"KS plots of the heartbeat model for subject {subject}; a right model stays in the grey band. The published "
         "model is judged on the intervals that it was fitted to, at the order that made this distance least. The "
@@ -108,6 +108,6 @@ def _draw_irregular(axes: Axes, name: str, beats: pd.DataFrame, excerpt: pd.Data
     normal = (shown["label"] == NORMAL).to_numpy()
     axes.plot(shown["time_s"][normal], heights[normal], "o", color=style.BLUE, label="normal beat")
     axes.plot(shown["time_s"][~normal], heights[~normal], "*", color=style.RED, markersize=9, label="rejected beat")
-    axes.set_title(f"{name}: {(beats['label'] != NORMAL).sum()} of {len(beats)} beats rejected")
+    axes.set_title(f"Recording {name}: {(beats['label'] != NORMAL).sum()} of {len(beats)} beats rejected")
     axes.margins(x=0.01, y=0.1)
     return shown[["recording", "time_s", "rr_s", "label"]]

@@ -41,13 +41,12 @@ def state_figure(
     skin, ticks, state, chance, heart, certainty = panels
     for axes, title, unit in zip(panels, titles, units, strict=True):
         axes.set_ylabel(unit)
-        axes.yaxis.set_label_coords(-0.075, 0.5)
+        axes.yaxis.set_label_coords(-0.09, 0.5)
         axes.set_title(title, y=1, pad=3)
         axes.yaxis.get_major_locator().set_params(nbins=3)
     duration_s = len(states) * STEP_S
     certainty.set(xlim=(0, duration_s / 60), ylim=(0, 1), yticks=(0.1, 0.5, 0.9), xlabel="Time (min)")
-    for axes in (skin, state):
-        style.shade_events(axes, events, conditions, duration_s, unit_s=60)
+    style.shade_events(skin, events, conditions, duration_s, unit_s=60)
     _draw_skin(skin, ticks, states)
     _draw_heart(heart, beats)
     if np.isnan(p0):
@@ -58,11 +57,13 @@ def state_figure(
         numbers = _draw_estimates(state, chance, certainty, states, p0)
 
     keys = {
-        label: mark for a in (state, ticks, heart) for mark, label in zip(*a.get_legend_handles_labels(), strict=True)
+        label: mark
+        for a in (skin, state, ticks, heart)
+        for mark, label in zip(*a.get_legend_handles_labels(), strict=True)
     }
     figure.legend(keys.values(), keys.keys(), loc="upper right", ncols=_LEGEND_COLUMNS)
     top = max(0.955 - 0.024 * -(-len(keys) // _LEGEND_COLUMNS), 0.5)
-    figure.subplots_adjust(left=0.1, right=0.98, bottom=0.065, top=top, hspace=0.38)
+    figure.subplots_adjust(left=0.11, right=0.98, bottom=0.065, top=top, hspace=0.38)
     return figure, numbers
 
 

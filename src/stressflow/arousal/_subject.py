@@ -138,7 +138,7 @@ def _heart_row(recording: Recording, heart: Heart | None, track: Track) -> Row:
 
 def _fit_row(fit: StateFit) -> Row:
     own = {name: value for name, value in vars(fit).items() if name in COLUMNS["fits"]}
-    reason = "" if fit.converged else "EM stopped at `max_iterations`, or at the largest variance allowed"
+    reason = "" if fit.converged else "EM ran out of iterations, or reached the largest variance allowed"
     return {**own, "p0": expit(fit.tracks[0].beta0), "eda_share": 1 - fit.heart_share, "reason": reason}
 
 

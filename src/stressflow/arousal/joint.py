@@ -14,6 +14,7 @@ from stressflow.arousal._average import average_over_walks, walk_covariance
 from stressflow.arousal._intervals import Intervals, usable_intervals
 from stressflow.arousal._kernels import Floats, Sites, Symmetric, forward_filter, smooth
 from stressflow.arousal._series import WALK_VARIANCE_RANGE, Series, join
+from stressflow.arousal._sites import refine_sites
 from stressflow.arousal.model import Heart, Observations, StateFit
 from stressflow.pointprocess.goodness import rescale
 from stressflow.study.settings.arousal import ArousalSettings
@@ -65,7 +66,7 @@ def _walk(parameters: Floats) -> Symmetric:
 def _em(
     series: Series, heart: Intervals, initial: Symmetric, settings: ArousalSettings
 ) -> tuple[Floats, Sites, int, bool]:
-    """Each M-step climbs the likelihood of the filter's sites to its top, where plain EM would take one tiny step."""
+    """Each M-step climbs the likelihood of the E-step's sites to its top, where plain EM would take one tiny step."""
     bounds = [np.log(WALK_VARIANCE_RANGE), (0, 1), np.log(_SHIFT_VARIANCE_RANGE_S2), *heart.bounds]
     first = [np.log(_FIRST_VARIANCE), _FIRST_LINK, np.log(heart.first_shift_variance_s2)]
     parameters = np.r_[first, np.zeros(len(heart.bounds))]
@@ -74,7 +75,8 @@ def _em(
         walk, (base_s, kappa_s) = _walk(parameters), heart.model(parameters[3:])
         pieces = heart.pieces(base_s, kappa_s)
         sites = forward_filter(series.responses, series.starts, series.beta0, pieces, walk, initial)
-        mean_s = heart.mean_s(base_s, smooth(sites, series.starts, walk, initial).mean[1])
+        sites, smoothed, refined = refine_sites(series, sites, walk, initial)
+        mean_s = heart.mean_s(base_s, smoothed.mean[1])
         given = (sites, series, heart, mean_s, initial)
         options = {"ftol": 0, "gtol": 1e-3, "maxfun": 100, "maxcor": 20}
         best = minimize(_cost, parameters, given, "L-BFGS-B", jac=True, bounds=bounds, options=options)
@@ -85,7 +87,7 @@ def _em(
         # The sites follow the parameters, which can make the two swing; shorter moves stop that.
         stride = stride / 2 if move[:2] @ last_move[:2] < -0.5 * last_move[:2] @ last_move[:2] else min(2 * stride, 1)
         parameters, last_move = parameters + stride * move, move
-    return parameters, sites, iteration, bool(settled and walk[0] < WALK_VARIANCE_RANGE[1] * 0.999)
+    return parameters, sites, iteration, bool(settled and refined and walk[0] < WALK_VARIANCE_RANGE[1] * 0.999)
 
 
 def _cost(

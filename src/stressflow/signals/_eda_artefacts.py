@@ -18,8 +18,8 @@ ELECTRODE_OFF, OUT_OF_RANGE = "electrode off", "out of range"
 _CLIPPED_S = 2.0
 _UNCHANGED_US = 1e-7
 _BESIDE_S, _COARSE_REPEATS, _SURELY_FLAT = 30.0, 0.2, 12
-# The sharpest response that cvxEDA's model allows bends by under three times the rise that it keeps up.
-_BEND_PER_RISE = 3.0
+# The sharpest response that cvxEDA's model allows bends by 3.3 times the rise that it keeps up.
+_BEND_PER_RISE = 3.4
 # With more white noise than this, the default threshold would be under five standard deviations of the bend.
 _QUIET_NOISE_US = 0.008
 
