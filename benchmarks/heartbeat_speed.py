@@ -1,7 +1,6 @@
-"""The published filter against `pointprocess` on the same beats, and how the whole analysis scales to 24 hours."""
+"""The published filter against `pointprocess` on the same beats, and what a subject's job costs, up to 24 hours."""
 
 import os
-import resource
 import sys
 import tempfile
 from functools import partial
@@ -11,29 +10,42 @@ import numpy as np
 import pointprocess
 from _measure import cpu_seconds, shared
 
-from stressflow.heartbeat._subject import write_subject
 from stressflow.heartbeat.filters import track_published
 from stressflow.signals.model import NORMAL, Beats, Quality, Recording
-from stressflow.study.model import Subject
-from stressflow.study.settings.heartbeat import HeartbeatSettings
+from stressflow.signals.store import save_recordings
 
 nn_s = np.diff(np.loadtxt(shared("data", "swell", "pp07_interruptions_beats.txt")))
 
 
-def analysis_seconds(hours: float) -> float:
-    """All orders of both models and the result files, for the same beats repeated to this length."""
+JOB = """
+import sys
+from stressflow.heartbeat._subject import write_subject
+from stressflow.signals.store import load_recordings
+from stressflow.study.model import Event, Subject
+from stressflow.study.settings.heartbeat import HeartbeatSettings
+
+recordings = load_recordings(sys.argv[1])
+subject = Subject("s", (), tuple(Event(recording.name, 0, float("inf"), recording.name) for recording in recordings))
+write_subject(sys.argv[1], subject, recordings, HeartbeatSettings())
+"""
+
+
+def job_cost(count: int, hours: float) -> tuple[float, float]:
+    """CPU seconds and peak MB of a subject's job in a new process, with the same beats repeated to this length."""
     rr_s = np.resize(nn_s, round(hours * 3600 / nn_s.mean()))
     beats = Beats(rr_s.cumsum(), rr_s, np.full(len(rr_s), NORMAL))
-    recordings = [Recording("long", {"beats": Quality("ok", 1.0)}, beats)]
     with tempfile.TemporaryDirectory() as folder:
-        return cpu_seconds(lambda: write_subject(folder, Subject("s", ()), recordings, HeartbeatSettings()), 1)
+        save_recordings(folder, [Recording(str(k), {"beats": Quality("ok", 1.0)}, beats) for k in range(count)])
+        _, status, used = os.wait4(os.posix_spawn(sys.executable, [sys.executable, "-c", JOB, folder], os.environ), 0)
+    if status:
+        sys.exit("The job failed.")
+    return used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
 
 
-analysis_seconds(0.1)
-short, day = analysis_seconds(2.4), analysis_seconds(24)
-peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-print(f"whole analysis: 2.4 h in {short:.1f} s, 24 h in {day:.1f} s ({day / short:.1f} times), peak {peak_mb:.0f} MB")
-sys.stdout.flush()
+job_cost(1, 0.02)  # Compiles the kernels, if they are not yet cached.
+for count, hours in ((1, 0.02), (3, 0.75), (1, 2.4), (1, 24)):
+    seconds, peak_mb = job_cost(count, hours)
+    print(f"a subject's job, {count} × {60 * hours:g} min: {seconds:.1f} s with imports, {peak_mb:.0f} MB", flush=True)
 
 
 def peer_seconds(beats_s: np.ndarray) -> float:

@@ -2,9 +2,13 @@ title: Point-process model of heartbeats
 citation: "Roy and Pan. Analysis of work-related stress from various physiological signals using SWELL dataset. University of Houston."
 dataset: swell
 data: "21 participants of SWELL-KW, who are not named"
-# A claim is 1 where it holds and 0 where it does not. The participants may differ by a few, which moves a cohort mean
-# by up to about 0.025 s and t by about 0.5; each p's tolerance is what that change in t does to it. Participant 7's
-# beats may differ by detection and screening: 0.01 s for a mean and 10% for an RSS.
+# A claim is 1 where it holds and 0 where it does not. Tolerances follow from the paper's own figures:
+# - 23 participants have a usable heart rate. The means of a random 21 and a random 20 of them differ with an SD of
+#   S √(1/21 + 1/20 − 2/23) = 0.103 S. Tables II to IV imply S = 0.1275 s, and 0.100 s for interruptions; 1.96 such SDs
+#   are 0.026 s and 0.020 s.
+# - The same change of participants moves t by 0.93 √(1 − ρ), which is 0.5 if a person's conditions correlate at an
+#   assumed ρ = 0.7. A p's tolerance is the lesser of the two changes that this makes to it.
+# - Participant 7's beats may differ by detection and screening: 0.01 s for a mean and 10% for an RSS.
 items:
   - id: Figure 4
     title: The filter tracks the RR intervals
@@ -14,7 +18,8 @@ items:
     title: Instantaneous mean and SD of RR and heart rate, participant 7
     values:
       - {key: example_fastest_in_first_condition, label: Heart rate is highest in the neutral condition, published: 1, tolerance: 0}
-      - {key: example_sd_follows_mean, label: "The SD of RR follows its mean (r > 0.9)", published: 1, tolerance: 0}
+      - {key: example_sd_follows_mean_rr_s, label: "The SD of RR is linear in its mean (lowest r)", published: 1, tolerance: 0.1}
+      - {key: example_sd_follows_mean_hr_bpm, label: "The SD of heart rate is linear in its mean (lowest r)", published: 1, tolerance: 0.1}
   - id: Figure 6
     title: Correlation of each rating with mean RR
     values:
@@ -31,24 +36,27 @@ items:
   - id: Table II
     title: Welch test, interruptions against neutral
     values:
-      - {key: welch_2_0_mean_s, label: "Mean RR, interruptions (s)", published: 0.859652, tolerance: 0.025}
-      - {key: welch_2_0_reference_mean_s, label: "Mean RR, neutral (s)", published: 0.8036233, tolerance: 0.025}
+      - {key: welch_2_0_mean_s, label: "Mean RR, interruptions (s)", published: 0.859652, tolerance: 0.020}
+      - {key: welch_2_0_reference_mean_s, label: "Mean RR, neutral (s)", published: 0.8036233, tolerance: 0.026}
       - {key: welch_2_0_t, label: t, published: 1.5849, tolerance: 0.5}
       - {key: welch_2_0_p, label: p, published: 0.1213, tolerance: 0.08}
+      - {key: welch_2_0_not_significant, label: "Not significant (p ≥ 0.05)", published: 1, tolerance: 0}
   - id: Table III
     title: Welch test, time pressure against neutral
     values:
-      - {key: welch_1_0_mean_s, label: "Mean RR, time pressure (s)", published: 0.8571395, tolerance: 0.025}
-      - {key: welch_1_0_reference_mean_s, label: "Mean RR, neutral (s)", published: 0.8036233, tolerance: 0.025}
+      - {key: welch_1_0_mean_s, label: "Mean RR, time pressure (s)", published: 0.8571395, tolerance: 0.026}
+      - {key: welch_1_0_reference_mean_s, label: "Mean RR, neutral (s)", published: 0.8036233, tolerance: 0.026}
       - {key: welch_1_0_t, label: t, published: 1.3603, tolerance: 0.5}
       - {key: welch_1_0_p, label: p, published: 0.1813, tolerance: 0.11}
+      - {key: welch_1_0_not_significant, label: "Not significant (p ≥ 0.05)", published: 1, tolerance: 0}
   - id: Table IV
     title: Welch test, interruptions against time pressure
     values:
-      - {key: welch_2_1_mean_s, label: "Mean RR, interruptions (s)", published: 0.859652, tolerance: 0.025}
-      - {key: welch_2_1_reference_mean_s, label: "Mean RR, time pressure (s)", published: 0.8571395, tolerance: 0.025}
+      - {key: welch_2_1_mean_s, label: "Mean RR, interruptions (s)", published: 0.859652, tolerance: 0.020}
+      - {key: welch_2_1_reference_mean_s, label: "Mean RR, time pressure (s)", published: 0.8571395, tolerance: 0.026}
       - {key: welch_2_1_t, label: t, published: 0.070688, tolerance: 0.5}
       - {key: welch_2_1_p, label: p, published: 0.944, tolerance: 0.37}
+      - {key: welch_2_1_not_significant, label: "Not significant (p ≥ 0.05)", published: 1, tolerance: 0}
   - id: Table V
     title: AIC by order, participant 7, neutral
     values:
@@ -71,6 +79,7 @@ items:
     title: Regression of stress on mean heart rate
     values:
       - {key: stress_regression_p, label: p, published: 0.8266, tolerance: 0.35}
+      - {key: stress_regression_not_significant, label: "Not significant (p ≥ 0.05)", published: 1, tolerance: 0}
 departures:
   - printed: "Eq. 5 has π(t − u)³."
     ours: "2π(t − u)³."

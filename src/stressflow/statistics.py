@@ -1,14 +1,12 @@
 """Paired comparisons of conditions, which several analyses report."""
 
-from collections.abc import Iterable, Sequence
-from itertools import combinations
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-_MOST_CONDITIONS_FOR_ALL_PAIRS = 5
 _COLUMNS = ["condition", "reference", "subjects", "higher", "difference", "ci_low", "ci_high", "dz", "t", "p"]
 
 
@@ -19,12 +17,6 @@ def holm(p_values: ArrayLike) -> NDArray[np.float64]:
     adjusted = np.full(p.shape, np.nan)
     adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)), 1)
     return adjusted
-
-
-def condition_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
-    """Each (condition, reference): all pairs of a few conditions, or each of many against the first."""
-    pairs = [(later, earlier) for earlier, later in combinations(names, 2)]
-    return pairs if len(names) <= _MOST_CONDITIONS_FOR_ALL_PAIRS else pairs[: len(names) - 1]
 
 
 def paired_contrasts(table: pd.DataFrame, value: str, pairs: Iterable[tuple[str, str]]) -> pd.DataFrame:

@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from stressflow.heartbeat._inference import rating_lines, welch_tests
-from stressflow.statistics import condition_pairs
+from stressflow.heartbeat._inference import condition_pairs, rating_lines, welch_tests
 
 
 def test_welch_gives_table_ii_from_samples_with_its_moments():

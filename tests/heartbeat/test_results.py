@@ -8,7 +8,9 @@ import yaml
 from stressflow._output.tables import read_table, read_tables, write_table
 from stressflow.heartbeat._exhibits import write_exhibits
 from stressflow.heartbeat._subject import write_subject
+from stressflow.signals._pipeline import process_subject
 from stressflow.signals.model import Beats, Quality, Recording
+from stressflow.study.load import load_study
 from stressflow.study.model import Conditions, Event, Origin, Rating, Subject
 from stressflow.study.settings.heartbeat import HeartbeatSettings
 
@@ -76,3 +78,23 @@ def test_a_study_with_nothing_to_fit_lacks_everything(tmp_path):
     index, made = analyse(tmp_path, [(subject, [recording("r", np.full(100, 0.8))])], ("rest",))
     assert not made and set(index["lacks"]) == ITEMS
     assert read_table(tmp_path / "conditions.tsv")["reason"].tolist() == ["the intervals have no random variation"]
+
+
+def test_gaps_do_not_raise_a_conditions_sd(tmp_path, simulate):
+    whole = simulate(1500, theta=(0.04, 0.95), kappa_s=5000.0)[1]
+    gappy = recording("gappy", whole)
+    gappy.beats.rr_s[::5] = np.nan
+    subject = Subject("a", (), tuple(Event(name, 0, np.inf, name) for name in ("whole", "gappy")))
+    write_subject(tmp_path, subject, [recording("whole", whole), gappy], SETTINGS)
+    without, with_gaps = read_table(tmp_path / "conditions.tsv")["sd_rr_s"]
+    assert with_gaps == pytest.approx(without, rel=0.08)
+
+
+def test_the_study_of_the_paper_gives_its_means_for_participant_7(tmp_path, shared):
+    study = load_study(shared / "studies/swell/study.yaml")
+    (subject,) = (subject for subject in study.subjects if subject.id == "pp07")
+    write_subject(tmp_path, subject, list(process_subject(subject, study.settings.signals)), study.settings.heartbeat)
+    means = read_table(tmp_path / "conditions.tsv").set_index("condition").loc[list(study.conditions.levels)]
+    assert means["mean_rr_s"].tolist() == pytest.approx([0.7994, 0.817, 0.875], abs=0.01)
+    assert means["mean_rr_s"].tolist() == pytest.approx(means["observed_rr_s"].tolist(), abs=0.005)
+    assert means["observed_rr_s"].tolist() == pytest.approx([0.7976, 0.8169, 0.8751], abs=0.001)

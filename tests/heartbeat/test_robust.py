@@ -80,3 +80,9 @@ def test_the_mixture_fits_skewed_intervals_that_one_inverse_gaussian_does_not():
     )
     assert ks_distance(mixture.rescaled) < 0.5 * ks_distance(single.rescaled)
     assert np.nanmean(mixture.log_density - single.log_density) > 0.1
+
+
+def test_it_fits_the_unscreened_beats_that_one_inverse_gaussian_does_not(shared):
+    time = np.loadtxt(shared / "data/swell/pp07_interruptions_beats.txt")
+    robust, published = (track(time, np.diff(time, prepend=np.nan), 9) for track in (track_robust, track_published))
+    assert ks_distance(robust.rescaled) < ks_bound(robust.rescaled) < ks_distance(published.rescaled)

@@ -36,7 +36,7 @@ rule heartbeat_tables:
     resources:
         **scaled(mem_mb=500, mem_per_mb=0.2, minutes=5, minutes_per_mb=0.002),
     script:
-        "../scripts/heartbeat_tables.py"
+        "../scripts/stack_tables.py"
 
 
 rule heartbeat_exhibits:

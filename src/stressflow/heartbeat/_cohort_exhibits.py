@@ -8,8 +8,8 @@ import pandas as pd
 from stressflow._output import style
 from stressflow._output.exhibits import Exhibits
 from stressflow.heartbeat._example_exhibits import MODEL_COLOURS
-from stressflow.heartbeat._inference import rated, rating_lines, welch_tests
-from stressflow.statistics import condition_pairs, paired_contrasts
+from stressflow.heartbeat._inference import condition_pairs, rated, rating_lines, welch_tests
+from stressflow.statistics import paired_contrasts
 from stressflow.study.model import Rating
 
 _ALPHA = 0.05
@@ -20,6 +20,7 @@ _REGRESSION = "Section III-A"
 _WELCH_ITEMS = {"Table II": (2, 0), "Table III": (1, 0), "Table IV": (2, 1)}
 _MEASURES = {
     "Mean RR (ms)": ("mean_rr_s", 1000),
+    "Observed mean RR (ms)": ("observed_rr_s", 1000),
     "Heart rate (bpm)": ("mean_hr_bpm", 1),
     "SD of RR, published (ms)": ("sd_rr_s", 1000),
     "SD of RR, robust (ms)": ("robust_sd_rr_s", 1000),
@@ -102,6 +103,7 @@ def _add_welch(exhibits: Exhibits, means: pd.DataFrame, welch: pd.DataFrame, pap
         made.append(item)
         for column in ("mean_s", "reference_mean_s", "t", "p"):
             exhibits.value(f"welch_{condition}_{reference}_{column}", test[column])
+        exhibits.value(f"welch_{condition}_{reference}_not_significant", test["p"] >= _ALPHA)
     if welch["p"].notna().any():
         caption = (
             "Welch tests of mean RR, as published; the interval is for the difference, in seconds. They treat the "
@@ -113,6 +115,7 @@ def _add_welch(exhibits: Exhibits, means: pd.DataFrame, welch: pd.DataFrame, pap
 def _add_paired(exhibits: Exhibits, means: pd.DataFrame, pairs: list[tuple[str, str]], welch: pd.DataFrame) -> None:
     measures = {
         "Mean RR (ms)": 1000 * means["mean_rr_s"],
+        "Observed mean RR (ms)": 1000 * means["observed_rr_s"],
         "SD of RR, robust (ms)": 1000 * means["robust_sd_rr_s"],
         "ln LF/HF": np.log(means["lf_hf"].astype(float)),
     }
@@ -196,6 +199,7 @@ def _add_correlations(exhibits: Exhibits, correlations: pd.DataFrame) -> None:
 def _add_regression(exhibits: Exhibits, stress: pd.DataFrame, lines: pd.DataFrame, all_names: Sequence[str]) -> None:
     pooled = lines.iloc[0]
     exhibits.value("stress_regression_p", pooled["p"])
+    exhibits.value("stress_regression_not_significant", pooled["p"] >= _ALPHA)
     verdicts = [
         f"{'no significant' if line.p >= _ALPHA else 'a positive' if line.slope > 0 else 'a negative'} relation "
         f"{_SCOPES[line.scope]}, with {line.slope:.3f} points per bpm (p = {line.p:.2g})"

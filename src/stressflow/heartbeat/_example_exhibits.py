@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from stressflow._output import style
 from stressflow._output.exhibits import Exhibits
+from stressflow.heartbeat._subject import at_whole_history
 from stressflow.pointprocess._ks_plot import draw_ks
 from stressflow.pointprocess.goodness import autocorrelation, autocorrelation_bound, ks_distance
 
@@ -16,11 +17,10 @@ _AIC_ITEMS = ("Table V", "Table VI", "Table VII")
 EXAMPLE_ITEMS = ("Figure 4", "Figure 5", "Figure 8", *_AIC_ITEMS)
 _ZOOM_S = 60.0
 _TRACKING_R = 0.5
-_FOLLOWING_R = 0.9
 _MOMENT_LABELS = {
     "mean_rr_s": ("Mean RR (s)", 1),
-    "mean_hr_bpm": ("Heart rate (bpm)", 1),
-    "sd_hr_bpm": ("SD of heart rate (bpm)", 1),
+    "mean_hr_bpm": ("Mean HR (bpm)", 1),
+    "sd_hr_bpm": ("SD of HR (bpm)", 1),
     "sd_rr_s": ("SD of RR (ms)", 1000),
 }
 _AIC_HEADERS = {
@@ -94,8 +94,10 @@ def _time_grid(shown: dict[str, pd.DataFrame], labels: list[str]) -> tuple[Figur
 
 
 def _add_moments(exhibits: Exhibits, subject: str, shown: dict[str, pd.DataFrame]) -> None:
-    following = [series["published_sd_rr_s"].corr(series["published_mean_rr_s"]) for series in shown.values()]
-    exhibits.value("example_sd_follows_mean", min(following) > _FOLLOWING_R)
+    shown = {recording: at_whole_history(series) for recording, series in shown.items()}
+    for measure in ("rr_s", "hr_bpm"):
+        following = [own[f"published_sd_{measure}"].corr(own[f"published_mean_{measure}"]) for own in shown.values()]
+        exhibits.value(f"example_sd_follows_mean_{measure}", np.min(following))
     figure, axes = _time_grid(shown, [label for label, _ in _MOMENT_LABELS.values()])
     # The two models' means all but coincide, so only the SDs show both.
     drawn = [(model, name) for name in _MOMENT_LABELS for model in ("robust", "published")]
@@ -108,9 +110,9 @@ def _add_moments(exhibits: Exhibits, subject: str, shown: dict[str, pd.DataFrame
     for handle in figure.legend(handles=axes[-1, 0].get_lines(), loc="outside upper right", ncols=2).get_lines():
         handle.set_linewidth(1.5)
     caption = (
-        f"Instantaneous mean and SD of the RR interval and of heart rate in subject {subject}, by recording. Where "
-        "the published filter's shape hardly changes, its SDs follow the mean; the robust model's shape varies in "
-        "time. Just after a break the history is short and the SD is larger."
+        f"Instantaneous mean and SD of the RR interval and of heart rate (HR) in subject {subject}, by recording. "
+        "Where the published filter's shape hardly changes, its SDs follow the mean; the robust model's shape varies "
+        "in time. No SD is drawn just after a break, where the history is short."
     )
     numbers = pd.concat(shown.values())[["recording", "time_s", *(f"{model}_{name}" for model, name in drawn)]]
     exhibits.figure("instantaneous_indices", figure, numbers, caption, "both", ["Figure 5"])

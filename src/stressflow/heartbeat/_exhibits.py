@@ -18,6 +18,8 @@ from stressflow.study.settings.heartbeat import HeartbeatSettings
 
 _PAPERS_DATASET = "swell"
 _PAPERS_PARTICIPANT = re.compile(r"pp0*7", re.IGNORECASE)
+_WEAK_BOUND = 0.07
+_WEAK_TEST = " With so few beats in a recording, passing says little."
 
 
 def write_exhibits(
@@ -37,9 +39,15 @@ def write_exhibits(
     papers_names = list(conditions.levels) if papers_data else names
 
     add_conditions(exhibits, means, names, conditions.names, papers_names)
+    if papers_data and len(names) > 1:
+        exhibits.finding(
+            "In SWELL-KW the neutral block always came first, so a difference from it may be an effect of time rather "
+            "than of the task."
+        )
     _add_fit(exhibits, fits, means, settings)
     add_ratings(exhibits, means, ratings, conditions.names)
-    subject = _example_subject(exhibits, list(fitted["subject"].unique()), settings.example_subject, papers_data)
+    counts = fitted.groupby("subject", sort=False)["intervals"].sum().sort_values(ascending=False, kind="stable")
+    subject = _example_subject(exhibits, list(counts.index), settings.example_subject, papers_data)
     if subject is None:
         exhibits.lacks(EXAMPLE_ITEMS, "usable heartbeats")
     else:
@@ -68,13 +76,16 @@ def _add_fit(exhibits: Exhibits, fits: pd.DataFrame, means: pd.DataFrame, settin
         exhibits.finding("No recording has enough normal, varying intervals for the model.", headline=True)
         return
     chosen = fitted[fitted["selected"]]
-    published, robust = (chosen[chosen["model"] == model] for model in MODEL_COLOURS)
+    # AIC has seen the whole recording; the order in the settings, or the highest below it that was fitted, has not.
+    fixed = fitted[fitted["order"] <= settings.order].groupby(["subject", "recording", "model"]).tail(1)
+    published, robust = (fixed[fixed["model"] == model] for model in MODEL_COLOURS)
+    weak = robust["ks_bound"].median() > _WEAK_BOUND
     exhibits.finding(
-        f"Predicting each heartbeat one step ahead, the robust model passed the KS test in {robust['inside'].sum()} of "
-        f"{recordings} recordings (median distance {robust['ks'].median():.3f}, median 95% bound "
-        f"{robust['ks_bound'].median():.3f}) and the published model in {published['inside'].sum()} (median "
-        f"{published['ks'].median():.3f}), each at the order that AIC chose. The robust model left out a median of "
-        f"{robust['left_out'].median():.1%} of a recording's intervals, and at most {robust['left_out'].max():.1%}.",
+        f"Predicting each heartbeat one step ahead, the robust model passed the KS test in "
+        f"{robust['inside'].sum()} of {recordings} recordings (median distance {robust['ks'].median():.3f}, median 95% "
+        f"bound {robust['ks_bound'].median():.3f}) and the published model in {published['inside'].sum()} (median "
+        f"{published['ks'].median():.3f}). A median of {robust['left_out'].median():.1%} of a recording's intervals "
+        f"was left out, and at most {robust['left_out'].max():.1%}.{_WEAK_TEST if weak else ''}",
         headline=True,
     )
     if robust["autocorrelated"].notna().any():
@@ -90,12 +101,11 @@ def _add_fit(exhibits: Exhibits, fits: pd.DataFrame, means: pd.DataFrame, settin
             f"{error_ms.median():.1f} ms over subjects and conditions, and by at most {error_ms.max():.1f} ms."
         )
     if len(short := fits[fits["ks"].isna()].drop_duplicates(["subject", "recording"])):
-        exhibits.finding(
-            f"Of {counted} recordings, {counted - recordings} could not be fitted at all and "
-            f"{len(short) - counted + recordings} only at lower orders; fits.tsv gives the reasons."
-        )
-    at_order = fitted[fitted["order"] == settings.order]
-    groups = {"by AIC": chosen, str(settings.order): at_order}
+        unfitted = counted - recordings
+        faults = {"could not be fitted": unfitted, "could be fitted only at lower orders": len(short) - unfitted}
+        told = " and ".join(f"{count} {fault}" for fault, count in faults.items() if count)
+        exhibits.finding(f"Of {counted} recordings, {told}; fits.tsv gives the reasons.")
+    groups = {"fixed": fixed, "by AIC": chosen}
     rows = [
         {
             "Model": model,
@@ -114,27 +124,28 @@ def _add_fit(exhibits: Exhibits, fits: pd.DataFrame, means: pd.DataFrame, settin
     caption = (
         "Fit of the one-step-ahead predictions, as medians over recordings. Left out: intervals that were screened "
         "out, end a gap or had no prediction. Lags: autocorrelations of the rescaled intervals at lags 1 to 60. A "
-        "higher log density (of intervals in seconds) is a better prediction."
+        "higher log density (of intervals in seconds) is a better prediction. Only the robust model at the fixed order "
+        "uses nothing of later beats: AIC, and the published filter's start, have seen the whole recording."
     )
     exhibits.table("fit_summary", pd.DataFrame(rows), caption, "both")
-    _add_fit_figure(exhibits, fitted, chosen)
+    _add_fit_figure(exhibits, fitted, fixed, chosen)
 
 
-def _add_fit_figure(exhibits: Exhibits, fitted: pd.DataFrame, chosen: pd.DataFrame) -> None:
+def _add_fit_figure(exhibits: Exhibits, fitted: pd.DataFrame, fixed: pd.DataFrame, chosen: pd.DataFrame) -> None:
     figure, (by_order, by_recording, choices) = style.new_figure(1, 3, height_in=2.7)
     for shift, (model, colour) in zip((-0.2, 0.2), MODEL_COLOURS.items(), strict=True):
-        ks, own = fitted[fitted["model"] == model].groupby("order")["ks"], chosen[chosen["model"] == model]
+        ks, own = fitted[fitted["model"] == model].groupby("order")["ks"], fixed[fixed["model"] == model]
         median = ks.median()
         by_order.fill_between(median.index, ks.quantile(0.25), ks.quantile(0.75), color=colour, alpha=0.2, linewidth=0)
         by_order.plot(median, "o-", color=colour, label=model)
         by_recording.ecdf(own["ks"] / own["ks_bound"], color=colour)
-        counts = own["order"].value_counts()
+        counts = chosen.loc[chosen["model"] == model, "order"].value_counts()
         choices.bar(counts.index + shift, counts, width=0.4, color=colour)
     by_order.axhline(chosen["ks_bound"].median(), color=style.GREY, linestyle="--", label="95% bound")
     by_order.set(title="a  By order", xlabel="Order", ylabel="KS distance", ylim=(0, None))
     figure.legend(loc="outside upper right", ncols=3)
     by_recording.axvline(1, color=style.GREY, linestyle="--")
-    by_recording.set(title="b  At AIC's order", xlabel="KS distance / 95% bound", ylabel="Share of recordings")
+    by_recording.set(title="b  At the fixed order", xlabel="KS distance / 95% bound", ylabel="Share of recordings")
     by_recording.set_xlim(left=0)
     choices.set(title="c  AIC's choice", xlabel="Order", ylabel="Recordings")
     for axis in (by_order.xaxis, choices.xaxis, choices.yaxis):
@@ -156,17 +167,18 @@ def _add_methods(exhibits: Exhibits, settings: HeartbeatSettings) -> None:
         f"{settings.coefficient_noise:g} for each θi and {settings.shape_noise:g} for κ, started from the "
         "maximum-likelihood fit to the whole recording. No offset was added. No history spanned a gap or a rejected "
         "beat: after one, each interval was predicted by the highest order that its history allowed. A condition's "
-        "mean RR is the predicted mean, averaged over its beats."
+        "mean RR is the predicted mean, averaged over its beats; its SDs are averaged over those with a whole history."
     )
     density = (
-        "a mixture of two inverse Gaussians, learned online" if settings.density == "mixture" else "inverse Gaussian"
+        "a mixture of four inverse Gaussians, learned online" if settings.density == "mixture" else "inverse Gaussian"
     )
     exhibits.methods(
         "The robust model was updated once a beat from a fixed prior, with Student-t weights on its innovations and a "
         f"shape that varied in time; its density was {density}. Its three noise levels were chosen from a grid by the "
-        "predictive likelihood of the whole recording; otherwise each prediction used earlier intervals alone. LF "
+        "predictive likelihood of the intervals so far, so each prediction used earlier intervals alone. LF "
         f"({LF_HZ[0]:g} to {LF_HZ[1]:g} Hz) and HF ({HF_HZ[0]:g} to {HF_HZ[1]:g} Hz) power came from its "
-        f"autoregressive spectrum at each beat after the first {SETTLING_BEATS}, and were summarised by their medians."
+        f"autoregressive spectrum, at fixed noise levels, at each beat after the first {SETTLING_BEATS}, and were "
+        "summarised by their medians."
     )
     exhibits.methods(
         f"Orders 0 to {max(settings.highest_order, settings.order)} were compared on the same intervals, by the "

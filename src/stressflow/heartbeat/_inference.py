@@ -1,6 +1,7 @@
 """Tests over the cohort: between conditions, and of ratings against the heart."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,15 @@ from scipy import stats
 from stressflow.statistics import holm
 from stressflow.study.model import Rating
 
+_MOST_CONDITIONS_FOR_ALL_PAIRS = 5
 _WELCH_COLUMNS = ["condition", "reference", "mean_s", "reference_mean_s", "ci_low", "ci_high", "t", "df", "p"]
 _LINE_COLUMNS = ["rating", "scope", "n", "r", "slope", "slope_low", "slope_high", "intercept", "p"]
+
+
+def condition_pairs(names: Sequence[str]) -> list[tuple[str, str]]:
+    """Each (condition, reference): all pairs of a few conditions, or each of many against the first."""
+    pairs = [(later, earlier) for earlier, later in combinations(names, 2)]
+    return pairs if len(names) <= _MOST_CONDITIONS_FOR_ALL_PAIRS else pairs[: len(names) - 1]
 
 
 def welch_tests(conditions: pd.DataFrame, pairs: Sequence[tuple[str, str]]) -> pd.DataFrame:

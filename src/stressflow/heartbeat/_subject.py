@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from stressflow._output.tables import write_table
-from stressflow.heartbeat.filters import Track
+from stressflow.heartbeat.filters import STARTING_NOISE, track_robust
 from stressflow.heartbeat.indices import HF_HZ, LF_HZ, band_power_ms2, moments
 from stressflow.heartbeat.orders import FIT_COLUMNS, MODELS, Comparison, compare_orders
+from stressflow.pointprocess.fit import has_history
 from stressflow.signals.model import Beats, Recording
 from stressflow.study.model import HEART_SIGNALS, Subject
 from stressflow.study.settings.heartbeat import HeartbeatSettings
@@ -21,7 +22,7 @@ SETTLING_BEATS = 30
 
 _MOMENTS = ("mean_rr_s", "sd_rr_s", "mean_hr_bpm", "sd_hr_bpm")
 _SERIES_COLUMNS = [
-    "recording", "time_s", "condition", "rr_s", "order",
+    "recording", "time_s", "condition", "rr_s", "order", "whole_history",
     *(f"{model}_{name}" for model in MODELS for name in (*_MOMENTS, "rescaled", "rescaled_by_aic")),
     "lf_ms2", "hf_ms2", "lf_hf",
 ]  # fmt: skip
@@ -53,7 +54,7 @@ def write_subject(
             table["reason"] = f"no usable beats: {qualities[0].reason}"
         fits.append(table)
         if comparison.tracks["published"]:
-            series.append(_series(subject, recording.name, beats, comparison, settings.order))
+            series.append(_series(subject, recording.name, beats, comparison, settings))
         else:
             reasons[recording.name] = table["reason"].iloc[0]
     all_series = _stacked(series, _SERIES_COLUMNS)
@@ -66,37 +67,49 @@ def _stacked(tables: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)[columns] if tables else pd.DataFrame(columns=columns)
 
 
-def _series(subject: Subject, recording: str, beats: Beats, comparison: Comparison, wanted_order: int) -> pd.DataFrame:
+def _series(
+    subject: Subject, recording: str, beats: Beats, comparison: Comparison, settings: HeartbeatSettings
+) -> pd.DataFrame:
     """A row for each beat, with what was predicted for the interval that ends at it."""
-    order = min(wanted_order, len(comparison.tracks["published"]) - 1)
+    order = min(settings.order, len(comparison.tracks["published"]) - 1)
     condition = condition_at(subject.events_of(recording), beats.time_s - np.nan_to_num(beats.nn_s), beats.time_s)
     columns = {"recording": recording, "time_s": beats.time_s, "condition": condition}
-    columns |= {"rr_s": beats.nn_s, "order": order}
+    columns |= {"rr_s": beats.nn_s, "order": order, "whole_history": has_history(beats.nn_s, order)}
     for model, criterion in zip(MODELS, ("selected_rss", "selected"), strict=True):
         tracks, fits = comparison.tracks[model], comparison.fits[comparison.fits["model"] == model]
         predicted = vars(moments(tracks[order].mu_s, tracks[order].kappa_s))
         predicted |= {"rescaled": tracks[order].rescaled, "rescaled_by_aic": tracks[fits[criterion].argmax()].rescaled}
         columns |= {f"{model}_{name}": values for name, values in predicted.items()}
     # A spectrum of lower order than was asked for would not be comparable with the other recordings'.
-    powers = _band_powers(comparison.tracks["robust"][order]) if order == wanted_order else {}
+    powers = _band_powers(beats, settings) if order == settings.order else {}
     return pd.DataFrame(columns | powers).reindex(columns=_SERIES_COLUMNS)
 
 
-def _band_powers(track: Track) -> dict[str, np.ndarray]:
+def _band_powers(beats: Beats, settings: HeartbeatSettings) -> dict[str, np.ndarray]:
+    # The noise sets how much of the slow variation θ0 absorbs, so it is the same at all times and in all recordings.
+    track = track_robust(beats.time_s, beats.nn_s, settings.order, settings, STARTING_NOISE)
     known = np.isfinite(track.theta[:, 0])
     settled_mu_s = np.where(known & (np.cumsum(known) > SETTLING_BEATS), track.mu_s, np.nan)
     lf, hf = (band_power_ms2(track.theta, settled_mu_s, track.kappa_s, band) for band in (LF_HZ, HF_HZ))
     return {"lf_ms2": lf, "hf_ms2": hf, "lf_hf": lf / np.where(hf > 0, hf, np.nan)}
 
 
+def at_whole_history(series: pd.DataFrame) -> pd.DataFrame:
+    """Without the SDs that a lower order predicted. They are larger, and would make gaps look like variability."""
+    whole = series["whole_history"].astype(bool)
+    return series.assign(**{column: series[column].where(whole) for column in series if "_sd_" in column})
+
+
 def _condition_means(subject: Subject, series: pd.DataFrame, reasons: dict[str, str]) -> pd.DataFrame:
-    rows = []
+    rows, series = [], at_whole_history(series)
     for condition in dict.fromkeys(event.condition for event in subject.events):
         row: dict[str, object] = {"subject": subject.id, "condition": condition, "intervals": 0, "reason": ""}
         own = series[(series["condition"] == condition) & series["rr_s"].notna()]
         if len(own):
             row |= {name: own[column].dropna().agg(how) for name, (column, how) in _SUMMARIES.items()}
-            if own["lf_ms2"].isna().all():
+            if not own["whole_history"].any():
+                row["reason"] = "too few unbroken intervals for an SD or band power"
+            elif own["lf_ms2"].isna().all():
                 row["reason"] = "too few unbroken intervals for band power"
         else:
             recordings = (event.recording for event in subject.events if event.condition == condition)

@@ -21,14 +21,18 @@ _Point = tuple[int, ...]
 _DEFAULTS = HeartbeatSettings()
 _LONGEST_INTERVAL_S = 60.0
 # Starting weight, offset and width of each component.
-_COMPONENTS = {"mixture": [[0.8, 0.0, 0.9], [0.2, 0.0, 2.0]], "inverse_gaussian": [[1.0, 0.0, 1.2]]}
+_COMPONENTS = {
+    "mixture": [[0.25, -0.8, 0.8], [0.35, 0.0, 0.6], [0.25, 0.8, 0.8], [0.15, 0.0, 2.2]],
+    "inverse_gaussian": [[1.0, 0.0, 1.2]],
+}
 # Per beat: θ0's variance as a share of an interval's, each θi's variance, and the step of log κ.
 _NOISE_GRID = {
     "intercept_noise": (1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0),
     "coefficient_noise": (1e-7, 1e-6, 1e-5, 1e-4, 1e-3),
     "shape_rate": (0.0, 0.05, 0.1, 0.2, 0.3),
 }
-_NOISE_START = (2, 2, 2)
+STARTING_NOISE = {"intercept_noise": 1e-3, "coefficient_noise": 1e-5, "shape_rate": 0.1}
+"""The robust filter's noise until it first chooses."""
 _FIRST_CHOICE_BEATS = 50
 
 
@@ -137,7 +141,7 @@ def _noise_at(point: _Point) -> dict[str, float]:
 def _noise_spans(likelihood: Callable[[int, _Point], float], count: int) -> list[tuple[dict[str, float], int]]:
     """Each choice of noise, with the number of intervals up to which it holds. It saw none of its own span's."""
     spans, seen = [], _FIRST_CHOICE_BEATS
-    point: _Point = _NOISE_START
+    point = tuple(levels.index(STARTING_NOISE[name]) for name, levels in _NOISE_GRID.items())
     while seen < count:
         if (best := _climb(cache(partial(likelihood, seen)), point)) != point:
             spans.append((_noise_at(point), seen))

@@ -27,5 +27,5 @@ class HeartbeatSettings:
     example_subject: str | None = setting(
         None,
         "The subject of the single-subject figures and tables. By default participant 7 on SWELL-KW, as in the paper, "
-        "and otherwise the first subject with usable beats.",
+        "and otherwise the subject with the most usable beats.",
     )
