@@ -75,7 +75,7 @@ class Exhibits:
             figure.supxlabel("Simulated data", x=0.995, ha="right", fontsize=7, color=RED)
         files = {"png": f"figures/{name}.png", "pdf": f"figures/{name}.pdf", **self._write_numbers(name, numbers)}
         figure.savefig(self._folder / files["png"], pil_kwargs={"compress_level": 3})
-        figure.set_layout_engine("none")  # Laying out is the slow part, and the PNG has settled it.
+        figure.set_layout_engine(None)  # Laying out is the slow part, and the PNG has settled it.
         figure.savefig(self._folder / files["pdf"], metadata={"CreationDate": None})
         (self._folder / f"figures/{name}.txt").write_text(textwrap.fill(self._label + caption, 80) + "\n", "utf-8")
         inches = figure.get_size_inches().tolist()

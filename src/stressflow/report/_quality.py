@@ -23,7 +23,7 @@ _ENVELOPE_BINS = 1500
 _NAMES = {"ecg": "ECG", "eda": "Skin conductance", "rsp": "Respiration", "beats": "Beats", "intervals": "Intervals"}
 _EDIT_MARKS = {"add": ("^", style.GREEN, "beat added"), "delete": ("v", style.PURPLE, "beat deleted")}
 _CAPTION = (
-    "Recording {name}. Grey marks masked stretches, from which nothing is computed; the strip on top shows the "
+    "The signals of “{name}”. Grey marks masked stretches, from which nothing is computed; the strip on top shows the "
     "conditions. A signal that cannot be used is drawn as it was read."
 )
 

@@ -20,7 +20,7 @@ def what_is_lacking(study: Study, analysis: str) -> str:
         return name
     key = _CLASS_KEYS.get(analysis)
     if key and len(getattr(study.conditions, key)) < 2:
-        return f"two or more classes under `conditions: {key}` in the study file"
+        return f"two or more classes under “conditions: {key}” in the study file"
     return ""
 
 

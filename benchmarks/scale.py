@@ -1,0 +1,46 @@
+"""How the workflow grows: with the length of a recording, and with the number of subjects in a dry run."""
+
+import os
+import shutil
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from _simulated_study import cost, snakemake, tables_cost, write_study
+
+SUBJECTS = 1000
+
+
+def long_recordings(root: Path) -> None:
+    costs = {}
+    for hours in (0.1, 2.4, 24):  # The first only compiles the kernels.
+        # A new process starts with its parent's peak memory, so another one does the simulating.
+        with ProcessPoolExecutor(1) as pool:
+            pool.submit(write_study, root / str(hours), 1, 1, hours * 3600, 250).result()
+        costs[hours] = tables_cost(root / str(hours))
+    for hours in (2.4, 24):
+        print(
+            f"{hours} h at 250 Hz: {costs[hours].cpu_s:.1f} s of CPU, {costs[hours].peak_mb:.0f} MB in the largest job"
+        )
+    print(f"ten times the length costs {costs[24].cpu_s / costs[2.4].cpu_s:.1f} times the time")
+    whole = cost([*snakemake(), "--config", "study=study.yaml"], root / "24")
+    print(f"its figures and report: {whole.cpu_s:.1f} s of CPU, {whole.peak_mb:.0f} MB in the largest job")
+
+
+def many_subjects(folder: Path) -> None:
+    """Each subject has a file of their own for each of three signals in two recordings, and all five analyses."""
+    cost([*snakemake("signals"), "--config", "simulate={subjects: 1}"], folder)
+    data, names = folder / "results" / "demo" / "data", [f"p{number}" for number in range(SUBJECTS)]
+    for name in names:
+        shutil.copytree(data / "sim01", data / name, copy_function=os.link)
+    for sheet in data.glob("*.tsv"):
+        header, rows = sheet.read_text().split("\n", maxsplit=1)
+        sheet.write_text(header + "\n" + "".join(rows.replace("sim01", name) for name in names))
+    dry = cost([*snakemake("--dry-run"), "--config", f"study={data / 'study.yaml'}", "name=many"], folder)
+    print(f"dry run of {SUBJECTS} subjects, every file checked: {dry.wall_s:.1f} s ({dry.cpu_s:.1f} s of CPU)")
+
+
+if __name__ == "__main__":
+    for measure in (many_subjects, long_recordings):
+        with tempfile.TemporaryDirectory() as name:
+            measure(Path(name))
