@@ -94,3 +94,9 @@ def test_a_window_has_no_effect_on_the_others(network):
 def test_a_window_shorter_than_the_receptive_field_is_refused(network):
     with pytest.raises(ValueError, match="receptive field"):
         encode(network, noise(1, 150))
+
+
+@pytest.mark.parametrize("windows", [np.zeros(SAMPLES), np.full((2, SAMPLES), np.nan)])
+def test_windows_must_be_rows_with_no_missing_sample(network, windows):
+    with pytest.raises(ValueError, match="a row a window"):
+        encode(network, windows)

@@ -1,4 +1,4 @@
-"""SimCLR on ECG windows, and classifiers of stress types on learned and conventional features."""
+# SimCLR on ECG windows, and classifiers of stress types on learned and conventional features.
 
 from stressflow.contrastive._plan import Cutting, encoder_plans
 
@@ -9,18 +9,7 @@ CONTRASTIVE_TABLES = {name: f"{CONTRASTIVE}/{name}.tsv" for name in ("scores", "
 ENCODER_PLANS = encoder_plans(SETTINGS.contrastive, len(CONTRASTIVE_SUBJECTS))
 
 
-def encoder_plan(wildcards):
-    return ENCODER_PLANS[wildcards.split]
-
-
-def pretraining_threads(wildcards):
-    """A short schedule is mostly compilation, which one thread does."""
-    return 4 if encoder_plan(wildcards).epochs >= 10 else 1
-
-
-def pretraining_minutes(wildcards, input, attempt):
-    """A megabyte holds 125 windows, of which an epoch costs a slow core about 5 s."""
-    return int(attempt * (10 + 0.08 * size_mb(input) * (encoder_plan(wildcards).epochs + 1)))
+include: "contrastive_helpers.smk"
 
 
 rule contrastive_windows:
@@ -81,6 +70,24 @@ rule contrastive_scores:
         "../scripts/contrastive_scores.py"
 
 
+rule contrastive_exhibits:
+    input:
+        **CONTRASTIVE_TABLES,
+    output:
+        **exhibits(CONTRASTIVE, "contrastive"),
+    log:
+        f"{LOGS}/contrastive_exhibits.log",
+    conda:
+        CONDA_ENV
+    threads: 1
+    resources:
+        **scaled(mem_mb=1000, mem_per_mb=10, minutes=5, minutes_per_mb=0.05),
+    params:
+        **tracked("contrastive", settings=SETTINGS.contrastive, conditions=STUDY.conditions, simulated=STUDY.origin.simulated),
+    script:
+        "../scripts/contrastive_exhibits.py"
+
+
 rule contrastive:
     input:
-        if_fed("contrastive", *CONTRASTIVE_TABLES.values()),
+        if_fed("contrastive", *CONTRASTIVE_TABLES.values(), f"{CONTRASTIVE}/exhibits.json"),

@@ -11,26 +11,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stressflow._output.logs import terminal
-from stressflow.contrastive._plan import EncoderPlan
+from stressflow.contrastive._plan import EncoderPlan, steps_per_epoch
 from stressflow.contrastive.simclr import Training, pretrain, start_training
 
 _METHOD_VERSION = 1
 """Raise this when a change of code changes what is learned, so that older checkpoints no longer match."""
 SAVE_EVERY_S = 10.0
+_MANY_STEPS = 300
 
 
 def pretrain_resumably(windows: NDArray[np.float32], plan: EncoderPlan, folder: Path, threads: int) -> Training:
-    """The checkpoint is named by a digest of the windows and the plan, so that it can never serve another run.
+    """A checkpoint is named by a digest of the windows and the settings, so that it can never serve another run.
 
-    It stays when training ends: if the job runs again on the same windows, there is nothing left to do.
+    It stays when training ends: the same job then has nothing left to do, and one with more epochs goes on from it.
     """
-    digest = hashlib.sha256(repr((_METHOD_VERSION, plan, windows.shape)).encode())
+    digest = hashlib.sha256(repr((_METHOD_VERSION, plan.split, plan.pretraining, windows.shape)).encode())
     digest.update(np.ascontiguousarray(windows).data)
-    path, name = folder / f"{plan.split.name}-{digest.hexdigest()[:24]}.npz", f"{plan.split.name} encoder"
-    training = _load(path, start_training(plan.split.seed))
+    stem, name = f"{plan.split.name}-{digest.hexdigest()[:24]}", f"encoder of {plan.split.title}"
+    path, total = folder / f"{stem}-{plan.epochs}.npz", plan.epochs * steps_per_epoch(len(windows), plan.pretraining)
+    start = start_training(plan.split.seed)
+    saved = (_load(file, start) for file in folder.glob(f"{stem}-*.npz"))
+    training = max((start, *(one for one in saved if len(one.history) <= total)), key=lambda one: len(one.history))
     saved_steps, saved_at = len(training.history), time.monotonic()
+    terminal.info("%s: %d epochs of %d windows, %d steps", name, plan.epochs, len(windows), total)
     if saved_steps:
-        terminal.info("%s: going on from step %d of its checkpoint", name, saved_steps)
+        terminal.info("%s: going on from step %d of a checkpoint", name, saved_steps)
+    if total - saved_steps >= _MANY_STEPS:
+        terminal.info("This is slow. It can be stopped and resumed, or shortened by the setting `contrastive: epochs`.")
     steps = pretrain(training, windows, plan.pretraining, plan.epochs, plan.split.seed, threads, name)
     for training in steps:
         if time.monotonic() - saved_at >= SAVE_EVERY_S:
@@ -56,8 +63,6 @@ def _load(path: Path, start: Training) -> Training:
     try:
         with path.open("rb") as file, np.load(file) as saved:
             return jax.tree.unflatten(structure, [saved[f"arr_{index}"] for index in range(structure.num_leaves)])
-    except FileNotFoundError:
-        return start
     except (BadZipFile, EOFError, KeyError, ValueError) as error:
-        terminal.warning("%s is damaged (%s), so training starts again", path, error)
+        terminal.warning("%s is damaged (%s), so it is not used", path, error)
         return start

@@ -12,7 +12,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from stressflow.contrastive import _layers
 
@@ -44,13 +44,13 @@ def peaks(convolutions: Convolutions, windows: NDArray[np.floating], threads: in
 
 def peaks_and_gradient(
     convolutions: Convolutions, windows: NDArray[np.floating], pool: ThreadPoolExecutor
-) -> tuple[NDArray[np.float32], Callable[[Array], Any]]:
+) -> tuple[NDArray[np.float32], Callable[[ArrayLike], Any]]:
     """`peaks`, and the function from a loss's gradient by them to its gradient by the convolutions."""
     prepared = _prepare(convolutions)
     passes = list(pool.map(lambda chunk: jax.block_until_ready(_forward(prepared, chunk)), _chunks(windows)))
     values, pullbacks = zip(*passes, strict=True)
 
-    def gradient(d_peaks: Array) -> Any:
+    def gradient(d_peaks: ArrayLike) -> Any:
         parts = pool.map(_backward_now, pullbacks, _chunks(np.asarray(d_peaks)))
         return _unprepare(convolutions, reduce(_add, parts))
 

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from sklearn.pipeline import Pipeline
 
 from stressflow._output.logs import progress
+from stressflow.contrastive._classifiers import new_classifier
 from stressflow.contrastive._parts import LARGE, SMALL, Parts, class_indices, divide
-from stressflow.contrastive._plan import EncoderPlan, encoder_plans
-from stressflow.contrastive.classifiers import new_classifier
+from stressflow.contrastive._plan import EncoderPlan, encoder_plans, epochs_under
 from stressflow.contrastive.network import encode, new_network
 from stressflow.contrastive.windows import CONVENTIONAL
 from stressflow.learning._table import score_row, score_table
@@ -60,7 +60,7 @@ class Cohort:
         threads: int = 1,
     ) -> None:
         self.windows, self.encoders, self.conditions, self.settings = windows, encoders, conditions, settings
-        self.labels = class_indices(windows, conditions.types)
+        self.labels = class_indices(windows["condition"], conditions.types)
         self.plans = encoder_plans(settings, len(subjects))
         self._parts = {name: divide(windows, conditions.types, subjects, p.split) for name, p in self.plans.items()}
         self._fixed = {
@@ -136,7 +136,7 @@ def evaluate(cohort: Cohort, threads: int = 1) -> dict[str, pd.DataFrame]:
             if model.calibration == "none" and (model.features, model.classifier) == ("learned", "fcnn"):
                 for name, fitted in outcome.fitted.items():
                     curves.append(_curve("classifier", cohort.plans[name], fitted[-1].history_))
-            if (model.features, model.classifier) == ("learned", "fcnn") or _is_headline(model, cohort.settings):
+            if model.classifier in ("fcnn", cohort.settings.headline_classifier):
                 predictions.append(_predictions(cohort, model, outcome))
     no_curves = pd.DataFrame(columns=["task", "split", "fold", "epoch", "loss", "accuracy"])
     return {
@@ -174,11 +174,10 @@ def _is_headline(model: Model, settings: ContrastiveSettings) -> bool:
 
 def _score(cohort: Cohort, model: Model, outcome: Outcome) -> dict[str, object]:
     settings = cohort.settings
-    epochs = settings.epochs if model.split == "random" else settings.subject_epochs
     row = {
         **asdict(model),
         "headline": _is_headline(model, settings),
-        "pretraining_epochs": epochs if model.features == "learned" else 0,
+        "pretraining_epochs": epochs_under(model.split, settings) if model.features == "learned" else 0,
         "reason": outcome.reason,
     }
     if outcome.reason:

@@ -22,9 +22,9 @@ class Parts:
     test: NDArray[np.intp]
 
 
-def class_indices(windows: pd.DataFrame, classes: Sequence[str]) -> NDArray[np.intp]:
+def class_indices(conditions: pd.Series, classes: Sequence[str]) -> NDArray[np.intp]:
     """Each window's class; -1 for one that only calibrates."""
-    return np.asarray(pd.Index(classes).get_indexer(windows["condition"]))
+    return np.asarray(pd.Index(classes).get_indexer(conditions))
 
 
 def divide(windows: pd.DataFrame, classes: Sequence[str], subjects: Sequence[str], split: Split) -> Parts:
@@ -32,7 +32,7 @@ def divide(windows: pd.DataFrame, classes: Sequence[str], subjects: Sequence[str
 
     Folds are drawn from `subjects`, the ids in the sheet, so that no recording has a say in them.
     """
-    labels = class_indices(windows, classes)
+    labels = class_indices(windows["condition"], classes)
     rows = np.flatnonzero(labels >= 0)
     if split.kind == "random":
         large, small, test = (rows[part] for part in random_split(labels[rows], (LARGE, SMALL, TEST), split.seed))

@@ -32,6 +32,10 @@ class Split:
     def name(self) -> str:
         return "random" if self.kind == "random" else f"subject{self.number}"
 
+    @property
+    def title(self) -> str:
+        return "the random split" if self.kind == "random" else f"subject fold {self.number} of {self.folds}"
+
 
 @dataclass(frozen=True)
 class EncoderPlan:
@@ -42,10 +46,16 @@ class EncoderPlan:
     pretraining: PretrainingSettings
 
 
+def epochs_under(kind: str, settings: ContrastiveSettings) -> int:
+    return settings.epochs if kind == "random" else settings.subject_epochs or settings.epochs
+
+
+def steps_per_epoch(windows: int, settings: PretrainingSettings) -> int:
+    return max(1, windows // settings.batch_size)
+
+
 def encoder_plans(settings: ContrastiveSettings, subjects: int) -> dict[str, EncoderPlan]:
     folds = min(settings.folds, subjects) if subjects > 1 else 0
-    plans = [EncoderPlan(Split("random", settings.seed), settings.epochs, settings.pretraining)] + [
-        EncoderPlan(Split("subject", settings.seed, number, folds), settings.subject_epochs, settings.pretraining)
-        for number in range(1, folds + 1)
-    ]
+    splits = [Split("random", settings.seed), *(Split("subject", settings.seed, n + 1, folds) for n in range(folds))]
+    plans = (EncoderPlan(split, epochs_under(split.kind, settings), settings.pretraining) for split in splits)
     return {plan.split.name: plan for plan in plans}

@@ -1,28 +1,26 @@
-"""The networks of Nath et al. (2023): the encoder and projection head of Table 1, and the classifier of Table 2."""
+"""The encoder and projection head of Nath et al. (2023), Table 1."""
 
-from collections.abc import Sequence
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 from jax import Array
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from stressflow.contrastive._convolutions import KERNEL_SHAPES, peaks
+from stressflow.contrastive._dense import Layer, apply_dense, new_layer
+from stressflow.errors import InputError
 
 _HEAD_WIDTHS = (128, 256, 128)
 
 
-class Layer(NamedTuple):
-    """`weights` is (in, out), or (tap, in, out) for a convolution."""
-
-    weights: Any
-    bias: Any
-
-
 class Network(NamedTuple):
-    """The encoder is `convolutions`, a global maximum and `dense`. `head` is used in pretraining alone."""
+    """The encoder is `convolutions`, a global maximum and `dense`. `head` is used in pretraining alone.
+
+    A layer is a pair of `weights`, shaped (in, out) or (tap, in, out), and `bias`.
+    """
 
     convolutions: tuple[Layer, ...]
     dense: Layer
@@ -32,19 +30,25 @@ class Network(NamedTuple):
 def new_network(seed: int) -> Network:
     """An untrained encoder and projection head, with Keras's initialisation: Glorot-uniform weights, zero biases."""
     rng = np.random.default_rng(seed)
-    convolutions = tuple(_new_layer(shape, rng) for shape in KERNEL_SHAPES)
-    dense = _new_layer((KERNEL_SHAPES[-1][-1], _HEAD_WIDTHS[0]), rng)
-    return Network(convolutions, dense, new_dense_layers(_HEAD_WIDTHS, rng))
+    convolutions = tuple(new_layer(shape, rng) for shape in KERNEL_SHAPES)
+    dense = new_layer((KERNEL_SHAPES[-1][-1], _HEAD_WIDTHS[0]), rng)
+    return Network(convolutions, dense, tuple(new_layer(shape, rng) for shape in pairwise(_HEAD_WIDTHS)))
 
 
-def new_dense_layers(widths: Sequence[int], rng: np.random.Generator) -> tuple[Layer, ...]:
-    """Fully connected layers from `widths[0]` inputs to `widths[-1]` outputs."""
-    return tuple(_new_layer(shape, rng) for shape in pairwise(widths))
+def load_network(path: str | Path) -> Network:
+    """The pretrained network in one of the files of `contrastive/encoders/`."""
+    template = new_network(0)
+    with np.load(path) as arrays:
+        names = list(_named_arrays(template))
+        if not set(names) <= set(arrays):
+            raise InputError(f"{path} holds no network. A split with too few windows trains none.")
+        return jax.tree.unflatten(jax.tree.structure(template), [arrays[name] for name in names])
 
 
-def _new_layer(shape: tuple[int, ...], rng: np.random.Generator) -> Layer:
-    limit = np.sqrt(6 / (np.prod(shape[:-2]) * sum(shape[-2:])))
-    return Layer(rng.uniform(-limit, limit, shape).astype(np.float32), np.zeros(shape[-1], np.float32))
+def _named_arrays(network: Network) -> dict[str, NDArray[np.float32]]:
+    """By their place in the network, such as `convolutions.0.weights`."""
+    leaves = jax.tree.leaves_with_path(network)
+    return {jax.tree_util.keystr(path, simple=True, separator="."): np.asarray(array) for path, array in leaves}
 
 
 def count_parameters(layers: Any) -> int:
@@ -52,17 +56,16 @@ def count_parameters(layers: Any) -> int:
     return sum(leaf.size for leaf in jax.tree.leaves(layers))
 
 
-def apply_dense(layers: Sequence[Layer], x: Array) -> Array:
-    """Fully connected layers, with a ReLU after all but the last."""
-    for layer in layers[:-1]:
-        x = jax.nn.relu(x @ layer.weights + layer.bias)
-    return x @ layers[-1].weights + layers[-1].bias
-
-
-def encode(network: Network, windows: NDArray[np.floating], threads: int = 1) -> NDArray[np.float32]:
+def encode(network: Network, windows: ArrayLike, threads: int = 1) -> NDArray[np.float32]:
     """The encoder's 128 features of each row of `windows`. No row has any effect on another's features."""
-    pooled = peaks(network.convolutions, windows, threads)
-    return np.asarray(_last_layer(network.dense, pooled))
+    return np.asarray(_last_layer(network.dense, peaks(network.convolutions, _checked(windows), threads)))
+
+
+def _checked(windows: ArrayLike) -> NDArray[np.floating]:
+    rows = np.asarray(windows)
+    if rows.ndim != 2 or not np.isfinite(rows).all():
+        raise ValueError("windows must be a two-dimensional array, a row a window, with no missing sample")
+    return rows
 
 
 @jax.jit

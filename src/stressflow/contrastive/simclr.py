@@ -15,7 +15,9 @@ from numpy.typing import NDArray
 from stressflow._output.logs import progress
 from stressflow.contrastive._adam import adam_start, adam_step
 from stressflow.contrastive._convolutions import peaks_and_gradient
-from stressflow.contrastive.network import Layer, Network, apply_dense, new_network
+from stressflow.contrastive._dense import Layer, apply_dense
+from stressflow.contrastive._plan import steps_per_epoch
+from stressflow.contrastive.network import Network, _checked, new_network
 from stressflow.study.settings.contrastive import PretrainingSettings
 
 
@@ -49,7 +51,21 @@ def augment(
     return ((windows + noise) * (1 + settings.scaling * scale) + settings.shift * shift).astype(np.float32)
 
 
+def _batch_views(
+    windows: NDArray[np.floating], settings: PretrainingSettings, seed: int, step: int
+) -> NDArray[np.float32]:
+    """A step's windows, then their copies. The draws depend on the seed and the step alone.
+
+    An epoch leaves out the windows that do not fill a batch, which are others each time.
+    """
+    epoch, place = divmod(step, steps_per_epoch(len(windows), settings))
+    order = np.random.default_rng([seed, 1, epoch]).permutation(len(windows))
+    originals = windows[order[place * settings.batch_size : (place + 1) * settings.batch_size]]
+    return np.vstack([originals, augment(originals, settings, np.random.default_rng([seed, 2, step]))], dtype="f")
+
+
 def start_training(seed: int) -> Training:
+    """An untrained network that has taken no step."""
     network = new_network(seed)
     return Training(network, adam_start(network), np.empty((0, 2), np.float32))
 
@@ -65,20 +81,18 @@ def pretrain(
 ) -> Iterator[Training]:
     """Go on from `training` to the end of `epochs`, yielding the state after each step.
 
-    Random draws depend on the seed and the step alone, so going on from any yielded state ends in the same network.
-    An epoch leaves out the windows that do not fill a batch, which are others each time.
+    Going on from any yielded state, with any number of threads, ends in the same network.
     """
-    if len(windows) < 2:
+    if len(_checked(windows)) < 2:
         raise ValueError("contrastive learning needs at least two windows")
-    batch = min(settings.batch_size, len(windows))
-    steps_per_epoch = len(windows) // batch
+    steps = range(len(training.history), epochs * steps_per_epoch(len(windows), settings))
     with ThreadPoolExecutor(threads) as pool:
-        for step in progress(range(len(training.history), epochs * steps_per_epoch), f"{name}, steps"):
-            epoch, place = divmod(step, steps_per_epoch)
-            order = np.random.default_rng([seed, 1, epoch]).permutation(len(windows))
-            originals = windows[order[place * batch : (place + 1) * batch]]
-            copies = augment(originals, settings, np.random.default_rng([seed, 2, step]))
-            scores, gradient = _gradient(training.network, np.vstack([originals, copies]), settings.temperature, pool)
+        if steps:  # Compiles on two windows first, so that the estimate of the time left does not count that.
+            pooled, by_convolutions = peaks_and_gradient(training.network.convolutions, windows[:2], pool)
+            by_convolutions(pooled)
+        for step in progress(steps, f"{name}, step"):
+            views = _batch_views(windows, settings, seed, step)
+            scores, gradient = _gradient(training.network, views, settings.temperature, pool)
             if not np.isfinite(scores[0]):
                 raise FloatingPointError(f"the loss is not finite at step {step + 1}: lower the learning rate")
             network, optimiser = adam_step(training.network, training.optimiser, gradient, settings.learning_rate)

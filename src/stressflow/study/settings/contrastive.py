@@ -47,9 +47,13 @@ class ContrastiveSettings:
         "Standardise each window, or keep amplitudes as recorded (the paper; needs one unit and gain for everyone).",
         choices=("window", "recorded"),
     )
-    epochs: int = setting(100, "Pretraining epochs under the random split; the paper has 100.", minimum=1)
-    subject_epochs: int = setting(100, "Pretraining epochs of each fold’s encoder under the subject split.", minimum=1)
-    folds: int = setting(5, "Folds of the subject split. Each trains an encoder.", minimum=2)
+    epochs: int = setting(
+        100, "Pretraining epochs; the paper has 100. The analysis’s run time is nearly proportional to this.", minimum=1
+    )
+    subject_epochs: int | None = setting(
+        None, "Pretraining epochs of the subject split’s encoders, if they are to differ from `epochs`.", minimum=1
+    )
+    folds: int = setting(3, "Folds of the subject split. Each pretrains an encoder of its own.", minimum=2)
     baseline_s: float = setting(
         60.0, "First stretch of the baseline condition that calibrates a person’s features; 0 for none.", minimum=0
     )

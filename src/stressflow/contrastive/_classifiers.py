@@ -16,10 +16,9 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import LinearSVC
 
 from stressflow.contrastive._adam import adam_start, adam_step
-from stressflow.contrastive.network import Layer, apply_dense, new_dense_layers
+from stressflow.contrastive._dense import Layer, apply_dense, new_fcnn
 from stressflow.study.settings.contrastive import CLASSIFIERS, ClassifierSettings
 
-_HIDDEN_WIDTHS = (128, 64, 32)
 _BATCH = 64
 _LEARNING_RATE = 1e-3
 
@@ -33,7 +32,7 @@ class FullyConnected(ClassifierMixin, BaseEstimator):
     def fit(self, features: NDArray[np.floating], labels: NDArray[np.generic]) -> "FullyConnected":
         self.classes_, truth = np.unique(labels, return_inverse=True)
         rng, inputs = np.random.default_rng(self.seed), np.asarray(features, np.float32)
-        layers = new_dense_layers((inputs.shape[1], *_HIDDEN_WIDTHS, len(self.classes_)), rng)
+        layers = new_fcnn(inputs.shape[1], len(self.classes_), rng)
         state, self.history_ = adam_start(layers), np.zeros((self.epochs, 2))
         for epoch in range(self.epochs):
             # The last batch is filled with rows that do not count, so that one shape is compiled.
