@@ -13,8 +13,9 @@ from stressflow.signals.model import NORMAL, Beats, Mask, Quality
 from stressflow.study.settings.ecg import EcgSettings
 
 NOISE, MASKED = "noise", "masked"
-POSSIBLE_BPM = (25.0, 220.0)
+_POSSIBLE_BPM = (25.0, 220.0)
 """Bounds on the median heart rate of a whole recording."""
+_USUAL_BPM = (40.0, 170.0)
 _FEWEST_BEATS = 3
 _CLEARANCE_S = 1e-3
 _MANY_REJECTED = 0.1
@@ -26,7 +27,11 @@ def median_bpm(rr_s: NDArray[np.float64]) -> float:
 
 
 def impossible(bpm: float) -> bool:
-    return bpm < POSSIBLE_BPM[0] or bpm > POSSIBLE_BPM[1]
+    return bpm < _POSSIBLE_BPM[0] or bpm > _POSSIBLE_BPM[1]
+
+
+def unusual(bpm: float) -> bool:
+    return bpm < _USUAL_BPM[0] or bpm > _USUAL_BPM[1]
 
 
 def gap_masks(beats: BeatTimes, masks: Sequence[Mask], duration_s: float, longest_s: float, reason: str) -> list[Mask]:

@@ -11,7 +11,7 @@ def clean(values: Samples, settings: EcgSettings) -> Samples:
     """Filter an ECG that is at `ECG_RATE_HZ`."""
     # A 0.1 Hz high-pass of sixth order rings for a minute.
     padding_s = 60 if settings.cleaning == "spectra" else 4
-    return zero_phase(values, _chain(settings), int(padding_s * ECG_RATE_HZ))
+    return zero_phase(values.copy(), _chain(settings), int(padding_s * ECG_RATE_HZ))
 
 
 def _chain(settings: EcgSettings) -> Sections:

@@ -33,6 +33,7 @@ _THRESHOLD_OVER_NOISE = 2.0
 _HALF_NOISY = 0.21
 _HEIGHT_WEIGHT_QUIET, _HEIGHT_WEIGHT_NOISY = 12.0, 1.0
 _SHAPE_WEIGHT, _NEUTRAL_LIKENESS = 14.0, 0.7
+_LEAST_NOISY, _SMALL_HEIGHT, _COPY_LIKENESS, _COPY_WEIGHT = 0.1, 0.4, 0.85, 8.0
 _RHYTHM_COST_CAP, _RHYTHM_REWARD, _LEAST_SPREAD = 2.0, 0.2, 0.08
 _WAVE_COST = 5.0
 _REFRACTORY_S, _RHYTHM_MEMORY_S = 0.2, 2.5
@@ -74,7 +75,7 @@ def detect(ecg: Samples, live: NDArray[np.bool_]) -> Detection:
         expected_s, spread = np.ones(len(peaks)), np.full(len(peaks), np.inf)
         if turn:
             templates = templates or _templates(bands, 2 * beats, noise[beats // _BLOCK], np.median(level, axis=1))
-            evidence += _shape_evidence(bands, peaks, noisy, templates, weights)
+            evidence += _shape_evidence(bands, peaks, height, noisy, templates, weights)
             expected_s, spread = _rhythm(beats, peaks)
         beats = peaks[_best_path(peaks / _ENERGY_RATE_HZ, evidence, np.log(height), expected_s, spread)]
         if len(beats) < 3:
@@ -83,11 +84,16 @@ def detect(ecg: Samples, live: NDArray[np.bool_]) -> Detection:
 
 
 def _split(ecg: Samples) -> Samples:
-    halved = ecg[::2].copy()
-    between = ecg[1::2] / 2
+    """The bands, at half the rate. Built in place: in a long recording, fresh memory costs more than the filters."""
+    bands = np.empty((len(_BANDS_HZ), (len(ecg) + 1) // 2), np.float32)
+    halved, between = bands[0], ecg[1::2]
+    np.multiply(ecg[::2], 2, out=halved)
     halved[: len(between)] += between
     halved[1:] += between[: len(halved) - 1]
-    return np.array([zero_phase(halved, band_pass(2, *band, _BAND_RATE_HZ), 125) for band in _BANDS_HZ])
+    bands[1:] = halved
+    for values, band in zip(bands, _BANDS_HZ, strict=True):
+        zero_phase(values, band_pass(2, *band, _BAND_RATE_HZ), round(_BAND_RATE_HZ))
+    return bands
 
 
 @njit(cache=True, fastmath=True)
@@ -163,17 +169,18 @@ def _templates(bands: Samples, beats: Indices, noise: Floats, level: Floats) -> 
 
 
 def _shape_evidence(
-    bands: Samples, peaks: Indices, noisy: Floats, templates: list[tuple[int, Samples]], weights: Floats
+    bands: Samples, peaks: Indices, height: Floats, noisy: Floats, templates: list[tuple[int, Samples]], weights: Floats
 ) -> Floats:
-    """Shape counts only in noise: in a quiet signal, a peak of another shape is an ectopic beat."""
-    evidence = np.zeros(len(peaks))
-    doubtful = np.flatnonzero(noisy > 0.1)
+    """In a quiet signal shape can only speak for a small peak: there, a peak of another shape is an ectopic beat."""
+    likeness = np.full(len(peaks), _NEUTRAL_LIKENESS)
+    doubtful = np.flatnonzero((noisy > _LEAST_NOISY) | (height < _SMALL_HEIGHT))
     parts = np.split(doubtful, np.searchsorted(2 * peaks[doubtful], [start for start, _ in templates[1:]]))
     for part, (_, template) in zip(parts, templates, strict=True):
         mix = np.ascontiguousarray(weights[:, peaks[part] // _BLOCK].T)
-        likeness, _ = match(bands, 2 * peaks[part], template, mix, _SHAPE_REACH)
-        evidence[part] = _SHAPE_WEIGHT * noisy[part] * (np.maximum(likeness, 0.3) - _NEUTRAL_LIKENESS)
-    return evidence
+        likeness[part], _ = match(bands, 2 * peaks[part], template, mix, _SHAPE_REACH)
+    in_noise = _SHAPE_WEIGHT * noisy * (noisy > _LEAST_NOISY) * (np.maximum(likeness, 0.3) - _NEUTRAL_LIKENESS)
+    copy = np.maximum(likeness - _COPY_LIKENESS, 0) / (1 - _COPY_LIKENESS)
+    return in_noise + _COPY_WEIGHT * (1 - noisy) * copy * (height < _SMALL_HEIGHT)
 
 
 def _rhythm(beats: Indices, peaks: Indices) -> tuple[Floats, Floats]:

@@ -13,9 +13,10 @@ from stressflow.signals.model import Mask
 
 MISSING, FLAT, CLIPPED = "missing", "flat", "clipped"
 _LARGEST = 1e15
-_SHORTEST_RUN_S = 0.05
+_TIP_S, _SATURATED_S = 0.016, 0.05
 _FLAT_S, _RARE_FLAT_S, _RARE_PER_S = 1.5, 0.2, 0.2
-_CLIPPED_JOIN_S = 1.0
+_CLIPPED_JOIN_S, _RECURRING_S = 2.0, 10.0
+_STEEP, _STEEP_TIP = 0.04, 0.15
 
 
 def find_faults(waveform: Waveform) -> tuple[list[Mask], list[Mask]]:
@@ -23,9 +24,7 @@ def find_faults(waveform: Waveform) -> tuple[list[Mask], list[Mask]]:
     values, rate_hz = waveform.values, waveform.rate_hz
     present = (values > -_LARGEST) & (values < _LARGEST)
     masks = [] if present.all() else masks_from_flags(~present, rate_hz, MISSING)
-    runs = np.array(_constant_runs(np.asarray(values), max(round(_SHORTEST_RUN_S * rate_hz), 4)), np.intp).reshape(
-        -1, 2
-    )
+    runs = np.array(_constant_runs(values, max(round(_TIP_S * rate_hz), 4)), np.intp).reshape(-1, 2)
     runs = runs[present[runs[:, 0]]]
     if not len(runs):
         return masks, []
@@ -36,9 +35,13 @@ def find_faults(waveform: Waveform) -> tuple[list[Mask], list[Mask]]:
     low, high = values.min(where=present, initial=np.inf), values.max(where=present, initial=-np.inf)
     extreme = np.isin(values[runs[:, 0]], (low, high)) & (low < high)
     masks += _joined(runs[flat & ~extreme] / rate_hz, 0.0, FLAT) + _joined(runs[flat & extreme] / rate_hz, 0.0, CLIPPED)
-    brief = runs[~flat]
-    clipped = brief[_at_rail(values, brief, extreme[~flat], round(rate_hz))]
-    return masks, _joined(clipped / rate_hz, _CLIPPED_JOIN_S, CLIPPED)
+    brief = np.flatnonzero(~flat)
+    cut = brief[_at_rail(values, runs[brief], extreme[brief], round(rate_hz))]
+    recurring = _joined(runs[cut] / rate_hz, _RECURRING_S, CLIPPED)
+    if sum(mask.end_s - mask.start_s for mask in recurring) > waveform.duration_s / 2:
+        # Where R waves lack their tip throughout, the typical beat does too, and times them as well as ever.
+        cut = cut[length_s[cut] >= _SATURATED_S]
+    return masks, _joined(runs[cut] / rate_hz, _CLIPPED_JOIN_S, CLIPPED)
 
 
 def _joined(spans_s: NDArray[np.float64], reach_s: float, reason: str) -> list[Mask]:
@@ -47,6 +50,7 @@ def _joined(spans_s: NDArray[np.float64], reach_s: float, reason: str) -> list[M
     return [Mask(start_s, end_s, reason) for start_s, end_s in pairs]
 
 
+@np.errstate(invalid="ignore", over="ignore")
 def _at_rail(
     values: NDArray[np.floating], runs: NDArray[np.intp], extreme: NDArray[np.bool_], second: int
 ) -> NDArray[np.bool_]:
@@ -55,14 +59,18 @@ def _at_rail(
     step = max(second // 100, 1)
     beside = values.take(runs + np.array([-step, step - 1]), mode="clip")
     level = values[runs[:, 0]]
-    # At the recording's own `extreme` one steep side is enough.
+    # At the recording's own `extreme` one steep side is enough. `widest` is the largest range that makes it steep.
     jumps = np.abs(beside - level[:, None])
-    jump = np.where(extreme, jumps.max(axis=1), jumps.min(axis=1))
-    for index in np.flatnonzero((beside[:, 0] > level) == (beside[:, 1] > level)):
+    tip = runs[:, 1] - runs[:, 0] < _SATURATED_S * second
+    widest = np.where(extreme, jumps.max(axis=1), jumps.min(axis=1)) / np.where(tip, _STEEP_TIP, _STEEP)
+    # A cheap first sieve, since a coarse converter gives several runs a beat.
+    starts = np.linspace(0, max(len(values) - 2 * second, 0), 50).astype(int)
+    steep = 2 * widest > np.median([np.nan_to_num(np.ptp(values[at : at + 2 * second])) for at in starts])
+    for index in np.flatnonzero(steep & ((beside[:, 0] > level) == (beside[:, 1] > level))):
         start, stop = runs[index]
         around = values[max(start - second // 2, 0) : stop + second // 2]
         low, high = np.fmin.reduce(around), np.fmax.reduce(around)
-        if level[index] in (low, high) and jump[index] > 0.04 * (high - low):
+        if level[index] in (low, high) and high - low < widest[index]:
             wider = values[max(start - 30 * second, 0) : stop + 30 * second : 4 * step]
             at_rail[index] = np.count_nonzero(np.abs(wider - level[index]) < 0.02 * (high - low)) < 0.4 * len(wider)
     return at_rail

@@ -59,25 +59,28 @@ def _sections(analogue_poles: NDArray[np.complex128], numerator: list[float], un
 
 
 def zero_phase(values: Samples, sections: Sections, padding: int) -> Samples:
-    """Filter forwards and backwards, with `padding` samples mirrored at each end."""
-    padded = np.pad(values, padding, mode="reflect")
+    """Filter `values` in place, forwards and backwards, as if `padding` samples were mirrored at each end."""
+    head = np.pad(values[: padding + 1], (padding, 0), mode="reflect")[:padding]
+    tail = np.pad(values[-padding - 1 :], (0, padding), mode="reflect")[-padding:]
     if len(sections) % 2:
         sections = np.vstack([sections, [1, 0, 0, 1, 0, 0]])
-    for step in (1, -1):
+    for step, parts in ((1, (head, values, tail)), (-1, (tail, values))):
         for pair in sections.reshape(-1, 2, 6):
-            _filter_in_place(padded, pair, step)
-    return padded[padding : padding + len(values)]
+            # The steady state of the first sample, at the input and after each section.
+            gains = np.cumprod([1, *(pair[:, :3].sum(axis=1) / pair[:, 3:].sum(axis=1))])
+            state = np.repeat(parts[0][::step][0] * gains, 2)
+            for part in parts:
+                _filter_in_place(part, pair, step, state)
+    return values
 
 
 @njit(cache=True, fastmath={"contract"})
-def _filter_in_place(values: Samples, pair: Sections, step: int) -> None:
-    """Two sections in one pass, which the processor overlaps, from the steady state of the first sample."""
+def _filter_in_place(values: Samples, pair: Sections, step: int, state: NDArray[np.float64]) -> None:
+    """Two sections in one pass, which the processor overlaps."""
     b0, b1, b2, _, a1, a2 = pair[0]
     d0, d1, d2, _, c1, c2 = pair[1]
+    x1, x2, y1, y2, z1, z2 = state
     at = 0 if step > 0 else len(values) - 1
-    x1 = x2 = np.float64(values[at])
-    y1 = y2 = x1 * (b0 + b1 + b2) / (1 + a1 + a2)
-    z1 = z2 = y1 * (d0 + d1 + d2) / (1 + c1 + c2)
     for _ in range(len(values)):
         # The tiny term keeps a decaying state out of the subnormal numbers, which are a hundred times slower.
         x = np.float64(values[np.uintp(at)])
@@ -86,6 +89,7 @@ def _filter_in_place(values: Samples, pair: Sections, step: int) -> None:
         x2, x1, y2, y1, z2, z1 = x1, x, y1, y, z1, z
         values[np.uintp(at)] = z
         at += step
+    state[0], state[1], state[2], state[3], state[4], state[5] = x1, x2, y1, y2, z1, z2
 
 
 def resample(values: Samples, rate_hz: float, to_hz: float) -> Samples:

@@ -17,7 +17,7 @@ def detect_as_published(ecg: Samples, settings: EcgSettings) -> Indices:
     """The chosen detector's beats, each moved to the middle of its QRS complex, which undoes the detector's delay."""
     if settings.detector == "pan_tompkins":
         # The `levels` cleaning is this detector's own band-pass.
-        band = ecg if settings.cleaning == "levels" else zero_phase(ecg, band_pass(2, 5, 15, ECG_RATE_HZ), 250)
+        band = ecg if settings.cleaning == "levels" else zero_phase(ecg.copy(), band_pass(2, 5, 15, ECG_RATE_HZ), 250)
         beats = pan_tompkins(band)
     elif settings.detector == "moriet_mahoudeaux":
         beats = moriet_mahoudeaux(ecg)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from stressflow.signals._beat_series import NOISE, impossible, median_bpm
+from stressflow.signals._beat_series import NOISE, impossible, median_bpm, unusual
 from stressflow.signals._ecg_cleaning import clean
 from stressflow.signals._ecg_detector import BLOCK_S, Detection, detect
 from stressflow.signals._ecg_faults import covered
@@ -24,8 +24,9 @@ _SOME_NOISE, _HEAVY_NOISE = 0.17, 0.42
 _ALIKE = 0.8
 _SHORTEST_CLEAR_S = 3.0
 _FEWEST_BEATS = 3
-_MOST_IRREGULAR = 0.45
-_LEAST_SHARPNESS = 0.05
+_LUCKY_S = 20.0
+_MOST_IRREGULAR = 0.27
+_LEAST_SHARPNESS, _LARGEST_SHIFT = 0.05, 0.5
 _TRIAL_FACTORS = (1 / 4, 4, 1 / 8, 8, 1 / 2, 2, 1 / 16, 16)
 _TRIAL_S = 40
 _OUTLINE_HALF, _OUTLINE_BEATS = 25, 500
@@ -36,7 +37,8 @@ LOWEST_RATE_HZ = 50.0
 class Survey:
     """`noisy` and `clear` have a value for each block of the detector; a blank block is neither.
 
-    `sharpness` is the steepest step between two samples of a usual beat, as a share of its height.
+    `sharpness` is the steepest step between two samples of a usual beat, and `shift` how far the level after it
+    stays from the level before it, both as shares of its height.
     """
 
     detection: Detection
@@ -45,6 +47,7 @@ class Survey:
     noisy: NDArray[np.bool_]
     clear: NDArray[np.bool_]
     sharpness: float
+    shift: float
 
     @cached_property
     def bpm(self) -> float:
@@ -60,15 +63,18 @@ class Survey:
 
     @cached_property
     def irregularity(self) -> float:
-        """The usual log ratio of intervals one, two or three apart, whichever is least: low even in bigeminy."""
+        """The lower tercile of the log ratio of intervals one, two or three apart, whichever is least.
+
+        It is low even in bigeminy, or with frequent pauses.
+        """
         log_rr = np.log(self._clear_rr_s)
         changes = [np.abs(log_rr[lag:] - log_rr[:-lag]) for lag in (1, 2, 3)]
-        return min((float(np.median(change)) for change in changes if len(change)), default=0.0)
+        return min((float(np.quantile(change, 1 / 3)) for change in changes if len(change)), default=0.0)
 
     @cached_property
     def likeness(self) -> float:
-        """The median correlation of the clear beats with the typical beat."""
-        return float(np.median(self.timing.likeness[self._clear_beats]))
+        """The median correlation of the clear beats with the typical beat of their kind."""
+        return float(np.median(self.timing.kinship[self._clear_beats]))
 
     @cached_property
     def _clear_beats(self) -> NDArray[np.bool_]:
@@ -85,15 +91,17 @@ class Survey:
 
     def no_heartbeat(self) -> str:
         """Why what was detected is not a heartbeat; empty if it is one."""
-        # Noise has lucky seconds, but not a tenth of its length, nor a minute on end.
+        # Noise has lucky seconds, but not a tenth of its length, nor many on end.
         longest_s = np.diff(true_runs(self.clear)).max(initial=0) * BLOCK_S
-        lucky = self.clear_fraction < 0.1 and longest_s < 60
+        lucky = self.clear_fraction < 0.1 and longest_s < _LUCKY_S
         if np.isnan(self.bpm) or lucky or (self.clear_fraction < 0.5 and self.likeness < 0.92):
             return "no repeating QRS complex stands out from the noise"
         if self.irregularity > _MOST_IRREGULAR:
             return "its spikes have no rhythm"
         if self.sharpness < _LEAST_SHARPNESS:
             return "its waves are too slow to be QRS complexes"
+        if self.shift > _LARGEST_SHIFT:
+            return "it moves in steps, like a calibration or marker signal"
         return ""
 
 
@@ -111,13 +119,15 @@ def survey(ecg: Samples, blanks: Sequence[Mask] = (), polarity: str = "auto") ->
     measured = np.logical_or.reduceat(live, starts)
     noisy = _noisy(detection, timing, starts) & measured
     shapes = windows(ecg, beats[:: len(beats) // 200 + 1], 60)
-    sharpness = float(np.median(np.abs(np.diff(shapes)).max(axis=1) / (np.ptp(shapes, axis=1) + 1e-30)))
-    return Survey(detection, timing, inverted, noisy, measured & ~noisy, sharpness)
+    height = np.ptp(shapes, axis=1) + 1e-30
+    sharpness = float(np.median(np.abs(np.diff(shapes)).max(axis=1) / height))
+    shift = float(np.median(np.abs(shapes - shapes[:, ::-1])[:, :45].min(axis=1) / height))
+    return Survey(detection, timing, inverted, noisy, measured & ~noisy, sharpness, shift)
 
 
 def _noisy(detection: Detection, timing: Timing, starts: NDArray[np.intp]) -> NDArray[np.bool_]:
     """Noise fills the time between beats and spoils their shape. An arrhythmia may do the second, but not the first."""
-    (likeness,) = running_quantiles(timing.likeness, 5, [0.25])
+    (likeness,) = running_quantiles(timing.kinship, 5, [0.25])
     spoilt = np.interp(starts, detection.beats, likeness) < _ALIKE
     noisy = (detection.noise > _HEAVY_NOISE) | ((detection.noise > _SOME_NOISE) & spoilt)
     for start, stop in true_runs(~noisy).tolist():
@@ -132,7 +142,7 @@ def why_unusable(found: Survey | None, raw: Samples, rate_hz: float) -> str:
         return _wrong_rate(raw, rate_hz) or f"no heartbeat at {rate_hz:g} Hz: it has fewer than {_FEWEST_BEATS} peaks"
     absent = found.no_heartbeat()
     # At a rate several times too high, every second beat can pass for a noisy heartbeat.
-    doubtful = absent or impossible(found.bpm) or found.noise > 0.25 or found.clear_fraction < 0.5
+    doubtful = absent or unusual(found.bpm) or found.noise > _SOME_NOISE or found.clear_fraction < 0.9
     if doubtful and (message := _wrong_rate(raw, rate_hz)):
         return message
     if impossible(found.bpm) and not absent:
@@ -151,7 +161,7 @@ def _wrong_rate(raw: Samples, rate_hz: float) -> str:
         trial = survey(clean(resample(excerpt, trial_hz, ECG_RATE_HZ), EcgSettings()))
         if trial is None or trial.no_heartbeat() or trial.clear_fraction < 0.9 or trial.noise > 0.2:
             continue
-        if trial.irregularity < 0.15 and 40 < trial.bpm < 150 and impossible(trial.bpm / factor):
+        if trial.irregularity < 0.1 and not unusual(trial.bpm) and impossible(trial.bpm / factor):
             return f"{_rate_message(rate_hz, trial.bpm / factor)} (at {trial_hz:g} Hz it would be {trial.bpm:.0f})"
     return ""
 

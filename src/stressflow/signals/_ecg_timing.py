@@ -15,15 +15,21 @@ _T_WAVE = slice(35, 90)
 _STRETCH_BEATS = 500
 _SMALLEST_R = 0.12
 """An upward wave below this share of the downward one is not taken for the R wave."""
-_SAME_SHAPE = 0.7
+_SMALLEST_ODD_PEAK = 0.7
+_SAME_SHAPE, _SAME_KIND, _TRUE_KIND = 0.7, 0.85, 0.95
+_FURTHER_KINDS, _FEWEST_OF_A_KIND = 2, 5
 
 
 @dataclass(frozen=True)
 class Timing:
-    """`likeness` is each beat's correlation with the typical beat of its stretch."""
+    """`likeness` is each beat's correlation with the typical beat of its stretch.
+
+    `kinship` is that with the typical beat of its own kind: high for an ectopic beat that recurs, but not for noise.
+    """
 
     time_s: Floats
     likeness: Floats
+    kinship: Floats
 
 
 def is_inverted(ecg: Samples, beats: Indices, noise: Floats) -> bool:
@@ -39,22 +45,37 @@ def is_inverted(ecg: Samples, beats: Indices, noise: Floats) -> bool:
 
 
 def time_beats(ecg: Samples, beats: Indices, noise: Floats) -> Timing:
-    """Time each beat of an upright ECG by sliding the typical beat over it, or by its own peak if it is unlike that.
+    """Time each beat of an upright ECG by sliding the typical beat of its kind over it, or else by its own peak.
 
     The whole complex fixes the time, so noise moves it less than it moves the highest sample.
     """
     slopes = np.zeros((1, len(ecg)), np.float32)
     np.subtract(ecg[2:], ecg[:-2], out=slopes[0, 1:-1])
-    position, likeness = np.empty(len(beats)), np.empty(len(beats))
-    for stretch in stretches(len(beats), _STRETCH_BEATS):
-        typical = _aligned(ecg, exemplars(beats[stretch], noise[stretch]))
+    position, likeness, kinship = np.empty((3, len(beats)))
+
+    def slide(chosen: Indices, smallest_upward: float) -> tuple[Floats, Floats]:
+        typical = _aligned(ecg, exemplars(beats[chosen], noise[chosen]))
         template = windows(slopes, typical, _QRS_HALF).mean(axis=1)
-        likeness[stretch], matched = match(slopes, beats[stretch], template, np.ones((len(stretch), 1)), _REACH)
+        correlation, matched = match(slopes, beats[chosen], template, np.ones((len(chosen), 1)), _REACH)
         shape = windows(ecg, typical, 2 * _PEAK_HALF).mean(axis=0, keepdims=True)
-        position[stretch] = matched + _peak_offset(shape, _SMALLEST_R)
-    unlike = likeness < _SAME_SHAPE
-    position[unlike] = beats[unlike] + _peak_offset(windows(ecg, beats[unlike], 2 * _PEAK_HALF), 0.7)
-    return Timing(np.clip(position, 0, len(ecg) - 1) / ECG_RATE_HZ, likeness)
+        return correlation, matched + _peak_offset(shape, smallest_upward)
+
+    for stretch in stretches(len(beats), _STRETCH_BEATS):
+        likeness[stretch], position[stretch] = slide(stretch, _SMALLEST_R)
+        kinship[stretch] = likeness[stretch]
+        for _ in range(_FURTHER_KINDS):
+            others = stretch[kinship[stretch] < _SAME_SHAPE]
+            if len(others) < _FEWEST_OF_A_KIND:
+                break
+            correlation, timed = slide(others, _SMALLEST_ODD_PEAK)
+            kin = correlation > _SAME_KIND
+            # Bursts of noise resemble each other too, but not as closely as beats do.
+            if kin.sum() < _FEWEST_OF_A_KIND or np.median(correlation[kin]) < _TRUE_KIND:
+                break
+            kinship[others[kin]], position[others[kin]] = correlation[kin], timed[kin]
+    odd = kinship < _SAME_SHAPE
+    position[odd] = beats[odd] + _peak_offset(windows(ecg, beats[odd], 2 * _PEAK_HALF), _SMALLEST_ODD_PEAK)
+    return Timing(np.clip(position, 0, len(ecg) - 1) / ECG_RATE_HZ, likeness, kinship)
 
 
 def snap(ecg: Samples, time_s: float, beats_s: Floats) -> float:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from stressflow.io.model import BeatTimes, Waveform
 from stressflow.signals._beat_edits import edit_beats, edit_masks
-from stressflow.signals._beat_series import MASKED, gap_masks, grade_beats, label_beats
+from stressflow.signals._beat_series import MASKED, gap_masks, grade_beats, label_beats, unusual
 from stressflow.signals._ecg_cleaning import clean
 from stressflow.signals._ecg_faults import MISSING, bridge, covered, find_faults
 from stressflow.signals._ecg_filters import Samples, resample
@@ -22,7 +22,6 @@ from stressflow.study.settings.ecg import EcgSettings
 
 _SHORTEST_S = 3.0
 _QRS_REACH_S = 0.08
-_USUAL_BPM = (40, 170)
 
 
 def process_ecg(
@@ -68,7 +67,7 @@ def process_ecg(
     masks, mask_notes = edit_masks(edits, duration_s)
     masks += blanks + clipped + found.noise_masks(duration_s)
     masks += gap_masks(times, masks, duration_s, settings.longest_interval_s, "no beats")
-    if not _USUAL_BPM[0] <= found.bpm <= _USUAL_BPM[1]:
+    if unusual(found.bpm):
         notes.append(f"a heart rate of {found.bpm:.0f} a minute is unusual: check the sampling rate of {rate_hz:g} Hz")
     quality, beats = grade_beats(
         label_beats(times, masks, settings, edited_shape),
