@@ -95,7 +95,7 @@ heartbeat:
   # mixture, inverse_gaussian.
   density: mixture
   # The subject of the single-subject figures and tables. By default participant 7 on SWELL-KW, as in the paper, and
-  # otherwise the first subject with usable beats.
+  # otherwise the subject with the most usable beats.
   example_subject: null
 
 arousal:

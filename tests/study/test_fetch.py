@@ -56,7 +56,7 @@ def server(monkeypatch):
 @pytest.mark.parametrize("checksum", [CHECKSUM, None])
 def test_passing_faults_are_retried_and_no_part_is_ever_seen(server, tmp_path, checksum):
     target, seen = tmp_path / "new" / "a.tsv", []
-    server.answers, server.watch = [503, "cut", "hang up", 429], lambda: seen.append(target.exists())
+    server.answers, server.watch = [503, "cut", "hang up", 429], lambda: seen.append(any(target.parent.iterdir()))
     fetch(Download(str(target), f"{server.url}/a.tsv", checksum), first_wait_s=0)
     assert seen == [False] * 5
     assert list(target.parent.iterdir()) == [target]

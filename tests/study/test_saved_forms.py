@@ -36,6 +36,7 @@ STUDY_FORMS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "capitals": lambda text: text.replace("name:", "Name:").replace("window_s", "WINDOW_S").encode(),
+    "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
     "quoted number": lambda text: text.replace("30", '"30"').encode(),
     "stray spaces and rows": lambda text: ("---\n" + text.replace("\n", "  \n\n")).encode(),
     "empty sections": lambda text: (text + "arousal:\nspectra: {}\ndownloads:\n").encode(),
@@ -68,12 +69,26 @@ def test_a_study_file_saved_another_way_gives_the_same_study(folder, form):
     assert folder.load() == clean
 
 
+def test_a_guessed_encoding_is_said(folder):
+    folder.study.write_bytes(folder.study.read_text("utf-8").replace("trial\n", "Zoë\n").encode("cp1252"))
+    study = folder.load()
+    assert study.name == "Zoë"
+    assert "Windows-1252" in study.warnings[0]
+
+
 def test_yaml_leaves_names_as_typed(folder):
     folder.set("events", 4, condition="no")
     folder.retype("name: trial", "name: 010")
     folder.retype("baseline: rest", "baseline: no")
     study = folder.load()
     assert (study.name, study.conditions.baseline) == ("010", "no")
+
+
+@pytest.mark.parametrize("escape", [r"\0", r"\ud800"])
+def test_escapes_that_no_file_name_can_hold_are_refused(folder, escape):
+    folder.retype("edits.tsv", f'"{escape}"')
+    (problem,) = folder.problems()
+    assert "edits must be text" in problem.cause
 
 
 def test_aliases_do_not_expand_without_bound(folder):

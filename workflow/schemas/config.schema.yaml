@@ -356,7 +356,7 @@ properties:
         default: mixture
       example_subject:
         description: The subject of the single-subject figures and tables. By default participant 7 on SWELL-KW, as in the
-          paper, and otherwise the first subject with usable beats.
+          paper, and otherwise the subject with the most usable beats.
         anyOf:
         - type: string
         - type: 'null'

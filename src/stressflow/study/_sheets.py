@@ -38,6 +38,8 @@ def read_rows(path: Path, kind: str, named_at: Place, findings: Findings) -> lis
         findings.problem(Place(str(path)), str(error))
         return None
     findings.warnings += sheet.notes
+    if not sheet.rows and kind != "recordings":
+        findings.warn(Place(str(path)), "has a header and no rows")
     return _typed_rows(sheet, SHEETS[kind], findings)
 
 

@@ -100,7 +100,7 @@ def _string(schema: Schema, text: str) -> str:
         return next((choice for choice in schema["enum"] if folded(choice) == folded(text)), text)
     if "format" in schema and (fault := _FORMATS[schema["format"]](text)):
         raise WrongValueError(f"{quoted(text)} {fault}")
-    if "\0" in text:
+    if re.search("[\0\ud800-\udfff]", text):
         raise ValueError
     return unicodedata.normalize("NFC", text) if schema.get("format") == "label" else text
 

@@ -26,7 +26,12 @@ def read_yaml(path: Path, findings: Findings) -> Section | None:
         text = read_text(path)
         if len(text) > _MAX_CHARACTERS:
             raise InputError("is far too long for a study file")
-        root = yaml.compose(text, Loader=yaml.BaseLoader)
+        if _is_legacy(path.read_bytes()):
+            findings.warn(
+                Place(file), "is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8"
+            )
+        # Text that is copied from a web page or a document brings no-break spaces.
+        root = yaml.compose(text.replace("\xa0", " "), Loader=yaml.BaseLoader)
         document = Section() if root is None else _plain(root, file, findings, {})
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
@@ -45,6 +50,11 @@ def read_yaml(path: Path, findings: Findings) -> Section | None:
             return document
         findings.problem(Place(file), "must be lines of `key: value`, with a space after the colon")
     return None
+
+
+def _is_legacy(content: bytes) -> bool:
+    # UTF-16 and UTF-32 are full of zero bytes.
+    return b"\0" not in content and content.decode(errors="ignore").encode() != content
 
 
 def _plain(node: yaml.Node, file: str, findings: Findings, done: dict[int, object]) -> object:

@@ -4,10 +4,13 @@ import hashlib
 import http.client
 import logging
 import os
+import shutil
+import tempfile
 import time
 import urllib.error
 import urllib.request
 from pathlib import Path
+from typing import IO
 
 from stressflow.errors import InputError
 from stressflow.study.model import Download
@@ -31,11 +34,11 @@ def fetch(download: Download, attempts: int = 5, first_wait_s: float = 2.0, time
     """Fetch a file, with waits that double between attempts. It appears whole and checked, or not at all."""
     target = Path(download.path)
     target.parent.mkdir(parents=True, exist_ok=True)
-    partial = target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        for attempt in range(1, attempts + 1):
+    for attempt in range(1, attempts + 1):
+        # A file without a name is gone even if the process is killed.
+        with tempfile.TemporaryFile(dir=target.parent) as received:
             try:
-                _receive(download, partial, timeout_s)
+                _receive(download, received, timeout_s)
             except (OSError, http.client.HTTPException) as error:
                 wait_s = _wait_s(error, first_wait_s * 2 ** (attempt - 1))
                 if wait_s is None or attempt == attempts:
@@ -46,37 +49,41 @@ def fetch(download: Download, attempts: int = 5, first_wait_s: float = 2.0, time
                 _log.warning("%s: %s; trying again in %.0f s", download.url, _cause(error), wait_s)
                 time.sleep(wait_s)
             else:
-                partial.replace(target)
+                _publish(received, target)
                 return
-    finally:
-        partial.unlink(missing_ok=True)
 
 
-def _receive(download: Download, partial: Path, timeout_s: float) -> None:
+def _receive(download: Download, file: IO[bytes], timeout_s: float) -> None:
     request = urllib.request.Request(download.url, headers={"User-Agent": "stressflow"})
-    with urllib.request.urlopen(request, timeout=timeout_s) as response, partial.open("wb") as file:
+    digest = hashlib.sha256()
+    with urllib.request.urlopen(request, timeout=timeout_s) as response:
         while chunk := response.read(_CHUNK_BYTES):
             file.write(chunk)
-        file.flush()
-        os.fsync(file.fileno())
-        size, headers = file.tell(), response.headers
-    promised = headers.get("Content-Length", "")
-    if promised.isdigit() and size != int(promised):
+            digest.update(chunk)
+        size, promised = file.tell(), response.headers.get("Content-Length", "")
+    file.seek(0)
+    if promised.isdecimal() and size != int(promised):
         raise _BadContentError(f"the connection closed after {size} of {promised} bytes")
     if download.sha256:
-        with partial.open("rb") as written:
-            received = hashlib.file_digest(written, "sha256").hexdigest()
-        if received != download.sha256:
-            raise _BadContentError(f"its SHA-256 checksum is {received}, not {download.sha256}")
+        if digest.hexdigest() != download.sha256:
+            raise _BadContentError(f"its SHA-256 checksum is {digest.hexdigest()}, not {download.sha256}")
     elif size == 0:
         raise _BadContentError("the server sent an empty file")
-    elif _is_web_page(partial):
+    elif file.read(256).lstrip().lower().startswith((b"<!doctype html", b"<html")):
         raise _BadContentError("the server sent a web page, such as a login or error page, in place of the file")
 
 
-def _is_web_page(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(256).lstrip().lower().startswith((b"<!doctype html", b"<html"))
+def _publish(received: IO[bytes], target: Path) -> None:
+    copy = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        with copy.open("wb") as file:
+            received.seek(0)
+            shutil.copyfileobj(received, file)
+            file.flush()
+            os.fsync(file.fileno())
+        copy.replace(target)
+    finally:
+        copy.unlink(missing_ok=True)
 
 
 def _wait_s(error: Exception, usual_s: float) -> float | None:

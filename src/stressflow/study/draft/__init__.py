@@ -155,6 +155,6 @@ def _sheet_text(name: str, rows: list[Row], folder: Path) -> str:
 def _cell(column: str, value: object, folder: Path) -> str:
     if column == "path":
         relative = os.path.relpath(str(value), folder)
-        # A spreadsheet would run these as formulas, and a sheet's cells lose their outer spaces.
-        return f"./{relative}" if relative.startswith(("=", "+", "-", "@", "~", " ")) else relative
+        # A leading sign could be run as a formula by a spreadsheet, and a leading space would be lost.
+        return relative if relative[0].isalnum() or relative[0] == "." else f"./{relative}"
     return f"{value:.6f}".rstrip("0").rstrip(".") if isinstance(value, float) else str(value)
