@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from stressflow.io._cells import MISSING
+from stressflow.io._cells import ISO_DATE, LOCAL_DATE, MISSING
 from stressflow.io._contents import Floats
 from stressflow.io._layout import Layout
 
@@ -71,8 +71,10 @@ def _clock(array: Any) -> Floats:
     import pyarrow.compute as pc
 
     first = array[0].as_py()
-    if first[4:5] == "-":
+    if ISO_DATE.match(first):
         return _floats(array.cast(pa.timestamp("ns", "UTC" if _ZONED.search(first) else None)), np.int64) / 1e9
+    if " " in first:
+        array = pc.replace_substring_regex(array, f"^{LOCAL_DATE}", "")
     parts = pc.split_pattern(array, ":")
     if np.any(_floats(pc.list_value_length(parts), np.int32) != 3):
         raise ValueError("not hours, minutes and seconds")

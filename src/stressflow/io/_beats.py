@@ -62,6 +62,20 @@ def from_intervals(
     return _on_clock(*_with_opening_beats(*_interval_ends(end_s, rr_s)), start_s)
 
 
+def is_row_number(column: Floats) -> bool:
+    return len(column) > 2 and column[0] in (0, 1) and bool(np.all(np.diff(column) == 1))
+
+
+def are_stamps(column: Floats, intervals: Floats) -> bool:
+    """Whether a column, whatever its name, mostly advances by the intervals."""
+    steps = np.diff(column)
+    return len(steps) > 1 and any(
+        np.mean(np.abs(steps * factor - lengths) < 0.02 * lengths) > 0.5
+        for factor in (1e-3, 1.0, 1e3)
+        for lengths in (intervals[1:], intervals[:-1])
+    )
+
+
 def _check_order(times: Floats) -> None:
     for row in np.flatnonzero(np.diff(times) < 0)[:1]:
         raise InputError(f"its times go backwards, from {times[row]:.12g} to {times[row + 1]:.12g}")

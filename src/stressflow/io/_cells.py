@@ -10,9 +10,12 @@ from stressflow.errors import InputError
 NUMBER = re.compile(r"[-+−]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 GROUPED = re.compile(r"[-+−]?[1-9][0-9]{0,2}([.,'’ \xa0\u202f])[0-9]{3}(\1[0-9]{3})*((?!\1)[.,][0-9]+)?")
 """Digits that may be in groups of thousands."""
+SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "+inf", "-", "."}
-_CLOCK = re.compile(r"(?:([0-9]{1,3}):)?([0-9]{1,2}):([0-9]{2}(?:[.,][0-9]+)?)")
-_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:")
+# Only the time of day is taken, so it does not matter whether a date has its day or its month first.
+LOCAL_DATE = r"[0-9A-Za-z]{1,9}[-./ ][0-9A-Za-z]{1,9},?[-./ ][0-9]{1,4},? +"
+_CLOCK = re.compile(rf"(?:{LOCAL_DATE})?(?:([0-9]{{1,3}}):)?([0-9]{{1,2}}):([0-9]{{2}}(?:[.,][0-9]+)?)")
+ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:")
 
 
 def split_cells(line: str, separator: str | None) -> list[str]:
@@ -29,21 +32,26 @@ def split_cells(line: str, separator: str | None) -> list[str]:
     return [cell.strip().strip("'") for cell in cells]
 
 
+def is_comment(line: str) -> bool:
+    """A spreadsheet's error value also starts with #, but stands for a sample."""
+    return line.startswith("#") and not SPREADSHEET_ERROR.match(line)
+
+
 def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
 
 
 def clock_seconds(cell: str) -> float | None:
-    """A time of day, or an ISO date and time, in seconds."""
+    """A time of day, or a date and time, in seconds."""
+    if ISO_DATE.match(cell):
+        try:
+            moment = datetime.fromisoformat(cell)
+        except ValueError:
+            return None
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
     if match := _CLOCK.fullmatch(cell.strip("[]")):
         return int(match[1] or 0) * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))
-    if not _DATE.match(cell):
-        return None
-    try:
-        moment = datetime.fromisoformat(cell)
-    except ValueError:
-        return None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return None
 
 
 def cell_value(cell: str, decimal: str) -> float | None:

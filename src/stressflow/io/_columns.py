@@ -7,7 +7,7 @@ import numpy as np
 
 from stressflow.errors import InputError
 from stressflow.io._arrow import parse_block
-from stressflow.io._cells import GROUPED, cell_value, split_cells
+from stressflow.io._cells import GROUPED, cell_value, is_comment, split_cells
 from stressflow.io._contents import Floats
 from stressflow.io._layout import Layout
 
@@ -63,7 +63,7 @@ class _Reader:
             if self.rows_are_time and len(cells) >= layout.width - (layout.width == 1):
                 self.empty_lines.append(self.line if line.strip(" ") else 0)
             return
-        if line.startswith("#") and cells[0].lower() != "#n/a":
+        if is_comment(line):
             return
         if len(cells) <= layout.numeric[-1] or any(cells[layout.width :]):
             grouped = next((cell for cell in line.split(layout.separator or "\t") if " " in cell.strip()), "")

@@ -44,6 +44,8 @@ class Contents:
     """The columns that only count rows or time."""
     numbers: tuple[int, ...] = ()
     """Each channel's place in the file, from 1, where columns of words come between."""
+    unread: tuple[tuple[str, str], ...] = ()
+    """The name of each column that holds no numbers, with one of its cells."""
     peek: Callable[[int], Samples] | None = None
     """Like `load`, for the first rows alone."""
 

@@ -97,6 +97,9 @@ def read_document(path: Path) -> tuple[str, str]:
         if len(data) > MAX_DOCUMENT_BYTES:
             raise InputError(f"it is over the limit of {MAX_DOCUMENT_BYTES / 1e6:g} MB for a sheet or header")
     encoding = encoding_of(bytes(data))
+    # Text that is UTF-8 in part would be garbled by a code page.
+    if encoding == LEGACY_ENCODING and not data.decode(errors="ignore").isascii():
+        encoding = "utf-8"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import dropwhile
 from pathlib import Path
 
 from stressflow.errors import InputError
@@ -17,7 +18,9 @@ _MOST_OFFSET_S = 86_400.0
 
 
 def _first_rows(head: list[str]) -> list[tuple[int, str]]:
-    return [(at, line.strip()) for at, line in enumerate(head[:20]) if line.strip(' \t,;"')][:2]
+    """The first two rows below any titles."""
+    rows = [(at, line.strip()) for at, line in enumerate(head[:20]) if line.strip(' \t,;"')]
+    return list(dropwhile(lambda row: not _first_value(row[1]), rows))[:2]
 
 
 def _first_value(line: str) -> float:
@@ -74,16 +77,17 @@ def open_e4(path: Path, head: list[str]) -> Contents:
     if not any(line.strip() for line in head[skipped:]):
         raise InputError("this Empatica E4 file has a header and no data")
     layout = find_layout(["time,IBI" if intervals else "value", *head[skipped:]])
+    width = len(layout.numeric)
     if intervals:
         names, units, rate_hz = ("time", "IBI"), ("s", "s"), None
     else:
         rate_hz = _first_value(rows[1][1])
         named = _SENSORS.search(path.name)
         sensor = named[1].upper() if named else _RATES_HZ[rate_hz]
-        names = (sensor,) if layout.width == 1 else tuple(f"{sensor} {n + 1}" for n in range(layout.width))
-        units = ("µS" if sensor == "EDA" else "",) * layout.width
-    if len(names) != layout.width:
-        raise InputError("an Empatica E4 IBI file must have two columns, time and interval")
+        names = (sensor,) if width == 1 else tuple(f"{sensor} {n + 1}" for n in range(width))
+        units = ("µS" if sensor == "EDA" else "",) * width
+    if layout.numeric != tuple(range(len(names))):
+        raise InputError("this Empatica E4 file is damaged: it lacks a column of numbers, or has one too many")
     contents = open_text(path, head, replace(layout, skipped_lines=skipped, names=names, units=units), rate_hz)
     return replace(
         contents,

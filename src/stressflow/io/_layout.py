@@ -6,8 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stressflow.errors import InputError
-from stressflow.io._cells import GROUPED, NUMBER, cell_value, clock_seconds, is_missing, split_cells
+from stressflow.io._cells import (
+    GROUPED,
+    NUMBER,
+    SPREADSHEET_ERROR,
+    cell_value,
+    clock_seconds,
+    is_comment,
+    is_missing,
+    split_cells,
+)
 from stressflow.io._decode import line_blocks
+from stressflow.io._names import is_time, likely_kind, split_unit
 from stressflow.io._units import is_unit
 
 _HEAD_BYTES = 1 << 14
@@ -27,6 +37,8 @@ class Layout:
     numeric: tuple[int, ...]
     clocks: tuple[int, ...]
     """The numeric columns that are written as times of day."""
+    unread: tuple[tuple[str, str], ...]
+    """The name of each column that holds no numbers, with one of its cells."""
 
 
 def head_lines(path: Path) -> list[str]:
@@ -44,7 +56,7 @@ def find_layout(lines: list[str]) -> Layout:
     filled = [(number, line) for number, line in enumerate(lines) if line.strip(' \t,;|"\xa0')]
     if not filled:
         raise InputError("the file is empty")
-    rows = [line for _, line in filled if not line.startswith("#")]
+    rows = [line for _, line in filled if not is_comment(line)]
     # Titles and headers are at the top, so the later rows show what data looks like.
     body = rows[len(rows) // 2 :]
     body = body[:: max(1, len(body) // _SAMPLE_ROWS)]
@@ -55,10 +67,19 @@ def find_layout(lines: list[str]) -> Layout:
     numeric = tuple(index for index, cells in enumerate(columns) if 2 * sum(map(_is_value, cells)) > len(cells))
     first = next((at for at, (_, line) in enumerate(filled) if _is_data(line, separator, width, numeric)), None)
     if first is None:
-        raise InputError("no rows of numbers were found in it")
+        raise InputError(f"no rows of numbers were found in it; line {filled[-1][0] + 1} is {filled[-1][1][:60]!r}")
+    above = [line for _, line in filled[:first]]
     top = [split_cells(line, separator) for _, line in filled[first : first + _SAMPLE_ROWS]]
+    if top[0] == ["", *map(str, range(width - 1))]:
+        # What pandas writes above columns that have no names.
+        above, top, first = [*above, filled[first][1]], top[1:], first + 1
+    elif above and set(top[0]) - {""} == {"-"} and not any("-" in row for row in top[1:]):
+        # A row of units, none of which is known.
+        top, first = top[1:], first + 1
+    elif len(above) > 1 and _is_spoilt_row(*(split_cells(line, separator) for line in above[-2:]), width):
+        above, first = above[:-1], first - 1
     columns = list(zip(*(row for row in top + table if len(row) == width), strict=True))
-    names, units = _header([line for _, line in filled[:first]], separator, width, numeric)
+    names, units = _header(above, separator, width, tuple(index for index in numeric if any(columns[index])))
     numeric = tuple(index for index in numeric if any(columns[index]) or (names and names[index]))
     return Layout(
         separator=separator,
@@ -68,8 +89,22 @@ def find_layout(lines: list[str]) -> Layout:
         names=names,
         units=units,
         numeric=numeric,
-        clocks=tuple(index for index in numeric if any(":" in cell and clock_seconds(cell) for cell in columns[index])),
+        clocks=tuple(index for index in numeric if any(clock_seconds(cell) is not None for cell in columns[index])),
+        unread=tuple(
+            (name, next((cell for cell in cells if not _is_value(cell)), ""))
+            for index, (name, cells) in enumerate(zip(names, columns, strict=False))
+            if index not in numeric
+        ),
     )
+
+
+def _is_spoilt_row(header: list[str], row: list[str], width: int) -> bool:
+    """A first row with a bad cell must be refused like any other, and not taken for the header."""
+    named = any(is_time(name) or likely_kind(name) for name in header)
+    one_word = width > 1 or " " not in split_unit(" ".join(header))[0]
+    fits = width == 1 or len(header) == len(row) == width
+    spoilt = any(re.search(r"\d[.,．]\d", cell) or SPREADSHEET_ERROR.match(cell) for cell in row)
+    return named and one_word and fits and spoilt
 
 
 def _is_value(cell: str) -> bool:
@@ -79,13 +114,17 @@ def _is_value(cell: str) -> bool:
 def _is_data(line: str, separator: str | None, width: int, numeric: tuple[int, ...]) -> bool:
     cells = split_cells(line, separator)
     values = [cells[index] for index in numeric if index < len(cells)]
-    return len(cells) >= width - 1 and any(values) and all(map(_is_value, values)) and not line.startswith("#")
+    return len(cells) >= width - 1 and any(values) and all(map(_is_value, values)) and not is_comment(line)
 
 
 def _separator(body: list[str], lines: list[str]) -> str | None:
     for separator in "\t;|":
         if 2 * sum(separator in line for line in body) > len(body):
             return separator
+    # Numbers such as `1 250`, below one such as `980`, are a single column.
+    grouped = all(GROUPED.fullmatch(line) and len(line.split()) > 1 for line in body)
+    if body and grouped and any(len(line) <= 3 and line.isdigit() for line in lines):
+        return ";"
     if not any("," in line for line in body):
         return ";" if 2 * sum(clock_seconds(line.strip()) is not None for line in body) > len(body) else None
     pieces = [split_cells(line, None) for line in body]
@@ -136,7 +175,7 @@ def _header(
 
 
 def _is_unit_cell(cell: str) -> bool:
-    return is_unit(cell) or cell[0] + cell[-1] in ("()", "[]") or ":mm" in cell
+    return is_unit(cell) or cell == "-" or cell[0] + cell[-1] in ("()", "[]") or ":mm" in cell
 
 
 def _decimal(columns: list[tuple[str, ...]]) -> str:

@@ -63,8 +63,20 @@ def waveform_channel(name: str, rate_hz: float | None, unit: str, n_samples: int
     return Channel(name, rate_hz, unit, None if kind in ("beats", "intervals") else kind, n_samples)
 
 
+def unread_time(contents: Contents) -> str | None:
+    """Why the file has no time column, if it was meant to have one."""
+    for name, cell in contents.unread:
+        if is_time(name) and cell and contents.time_column is None:
+            return f"its time column {name!r} holds {cell[:40]!r}, which is neither a plain number nor a 24-hour time"
+    return None
+
+
 def choose_channel(contents: Contents, signal: str, wanted: str | None) -> int:
     channels = contents.channels
+    for name, cell in contents.unread:
+        unrivalled = likely_kind(name) == signal and all(channel.kind != signal for channel in channels)
+        if _words(name) == _words(wanted) if wanted else unrivalled:
+            raise SourceError(f"the column {name!r} holds {cell[:40]!r}, which is not a plain number")
     if wanted:
         return _named(channels, contents.numbers or tuple(range(1, len(channels) + 1)), wanted.strip())
     candidates = [index for index in range(len(channels)) if index not in contents.counters]

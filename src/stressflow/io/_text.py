@@ -54,6 +54,7 @@ def open_text(path: Path, head: list[str], layout: Layout, rate_hz: float | None
         time_column=time_column,
         counters=(*timed, *counted),
         numbers=tuple(column + 1 for column in layout.numeric),
+        unread=layout.unread,
         peek=lambda index: load(index, head),
     )
 

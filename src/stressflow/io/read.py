@@ -9,9 +9,9 @@ import numpy as np
 from stressflow.errors import InputError
 from stressflow.io import _beats
 from stressflow.io._clock import check_unbroken, find_grid
-from stressflow.io._contents import MAX_DURATION_S, MAX_RATE_HZ, Contents, Floats, check_length, naming
+from stressflow.io._contents import MAX_DURATION_S, MAX_RATE_HZ, Contents, Floats, Samples, check_length, naming
 from stressflow.io._formats import RECORDING_SUFFIXES, needed_files, open_file
-from stressflow.io._names import choose_channel
+from stressflow.io._names import choose_channel, unread_time
 from stressflow.io._text import rate_of
 from stressflow.io._units import check_unit, seconds_factor, to_standard_unit
 from stressflow.io.info import Annotation, FileInfo, SourceError
@@ -30,6 +30,8 @@ __all__ = [
     "read_beats",
     "read_waveform",
 ]
+
+_MOST_STAMP_COLUMNS = 20
 
 
 def read_waveform(source: Source) -> Waveform:
@@ -103,7 +105,7 @@ def _waveform_plan(contents: Contents, source: Source) -> tuple[int, float, str]
     channel = contents.channels[index]
     rate_hz = channel.rate_hz if source.rate_hz is None else source.rate_hz
     if rate_hz is None:
-        cause = "the file does not give the sampling rate"
+        cause = unread_time(contents) or "the file does not give the sampling rate"
         if contents.time_column is not None:
             cause = "its time column is uneven or has no unit, so it does not give the sampling rate"
         raise SourceError(f"{cause}; set `rate_hz`")
@@ -158,9 +160,19 @@ def _read_beats(contents: Contents, source: Source) -> BeatTimes:
     with np.errstate(all="ignore"):
         if source.signal == "beats":
             return _beats.from_times(samples.values, unit, rate_hz, contents.start_s)
-        stamps, stamp_unit = None, ""
-        if contents.time_column not in (None, index):
-            stamps, stamp_unit = samples.times, contents.channels[contents.time_column or 0].unit
-        elif index == 1 and _is_bare_pair(contents):
-            stamps = contents.load(0).values
+        stamps, stamp_unit = _stamps(contents, index, samples)
         return _beats.from_intervals(samples.values, unit, rate_hz, stamps, stamp_unit, contents.start_s)
+
+
+def _stamps(contents: Contents, index: int, intervals: Samples) -> tuple[Floats | None, str]:
+    """The time column of a list of intervals, and its unit. To overlook one would close up the gaps."""
+    if contents.time_column is not None and contents.time_column != index:
+        return intervals.times, contents.channels[contents.time_column].unit
+    if cause := unread_time(contents):
+        raise SourceError(f"{cause}, so the gaps cannot be found")
+    for other, channel in enumerate(contents.channels[:_MOST_STAMP_COLUMNS]):
+        if other != index and contents.peek:
+            column, bare = contents.peek(other).values, _is_bare_pair(contents) and index == 1
+            if not _beats.is_row_number(column) and (bare or _beats.are_stamps(column, contents.peek(index).values)):
+                return contents.load(other).values, channel.unit
+    return None, ""

@@ -75,9 +75,11 @@ def read_sheet(path: str | Path, known_columns: Iterable[str]) -> Sheet:
         if start == b"\xd0\xcf\x11\xe0":
             raise InputError("it is an old Excel workbook (.xls), or has a password; save it as .xlsx or .tsv")
         if start == b"PK\x03\x04":
-            rows, separator, notes = max(_worksheets(Path(path)), key=lambda r: _header(r, known)[0]), None, []
+            rows, typed = max(_worksheets(Path(path)), key=lambda sheet: _header(sheet[0], known)[0])
+            separator, notes = None, []
         else:
             rows, separator, notes = _text_rows(Path(path), known)
+            typed = {cell for _, cells in rows[_header(rows, known)[1] :] for cell in cells}
         if not rows:
             raise InputError("the sheet is empty")
         (header_line, header), *body = rows[_header(rows, known)[1] :]
@@ -87,7 +89,7 @@ def read_sheet(path: str | Path, known_columns: Iterable[str]) -> Sheet:
             if columns.count(name) > 1:
                 raise InputError(f"line {header_line}: the column {name!r} appears twice")
         table = tuple(_row(line, cells, names, separator) for line, cells in body if cells != header)
-    return Sheet(str(path), columns, table, header_line, _decimal(table, separator), tuple(notes))
+    return Sheet(str(path), columns, table, header_line, _decimal(typed, separator), tuple(notes))
 
 
 def _key(name: str) -> str:
@@ -148,7 +150,8 @@ def _split(text: str, separator: str) -> _Rows:
     return rows
 
 
-def _worksheets(path: Path) -> list[_Rows]:
+def _worksheets(path: Path) -> list[tuple[_Rows, set[str]]]:
+    """The rows of each visible sheet, and those of its cells that are stored as text."""
     import openpyxl
 
     with library_errors("an xlsx workbook"), warnings.catch_warnings(action="ignore"), path.open("rb") as file:
@@ -159,8 +162,10 @@ def _worksheets(path: Path) -> list[_Rows]:
             # Some programs record a wrong size, which would cut the table short.
             sheet.reset_dimensions()
             if sheet.sheet_state == "visible":
-                tables.append(_tidy(enumerate((map(_shown, row) for row in sheet.iter_rows()), 1)))
-        return tables or [[]]
+                cells = list(sheet.iter_rows())
+                typed = {cell.value.strip() for row in cells for cell in row if isinstance(cell.value, str)}
+                tables.append((_tidy(enumerate((map(_shown, row) for row in cells), 1)), typed))
+        return tables or [([], set())]
 
 
 def _shown(cell: Any) -> str:
@@ -183,12 +188,10 @@ def _row(line: int, cells: list[str], names: list[str], separator: str | None) -
     return Row(line, {name: cell for name, cell in zip(names, padded, strict=False) if name})
 
 
-def _decimal(rows: tuple[Row, ...], separator: str | None) -> str | None:
+def _decimal(cells: set[str], separator: str | None) -> str | None:
     """The mark of the numbers that can be read one way only, else the one that goes with the separator."""
-    if separator is None:
-        return "."
     marks = set()
-    for cell in {cell for row in rows for cell in row.cells.values()}:
+    for cell in cells:
         grouped = GROUPED.fullmatch(cell)
         if grouped and grouped[3]:
             marks.add(grouped[3][0])
@@ -196,4 +199,7 @@ def _decimal(rows: tuple[Row, ...], separator: str | None) -> str | None:
             marks |= set(cell) & set(".,")
     if len(marks) == 1:
         return marks.pop()
+    # A workbook's own numbers have points, but those typed as text follow no rule.
+    if separator is None and any(map(GROUPED.fullmatch, cells)):
+        return None
     return None if marks else "," if separator == ";" else "."
