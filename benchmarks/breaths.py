@@ -25,6 +25,13 @@ def neurokit(values: np.ndarray) -> np.ndarray:
     return np.asarray(found["RSP_Peaks"]) / RATE_HZ
 
 
+def disturbed(values: np.ndarray) -> np.ndarray:
+    """With noise, a heartbeat's ripple and drift of 0.3, 0.3 and 2 times the signal's SD."""
+    time_s = np.arange(len(values)) / RATE_HZ
+    ripple, drift = (np.sqrt(2) * np.sin(2 * np.pi * hz * time_s) for hz in (1.2, 0.01))
+    return values + values.std() * (0.3 * np.random.default_rng(0).normal(size=len(values)) + 0.3 * ripple + 2 * drift)
+
+
 def matches(found_s: np.ndarray, marked_s: np.ndarray) -> int:
     """How many marks have a detection of their own."""
     count = place = 0
@@ -44,6 +51,8 @@ def main() -> None:
         "default": lambda values, _: ours(values, "default"),
         "moving_average": lambda values, _: ours(values, "moving_average"),
         "NeuroKit2": lambda values, _: neurokit(values),
+        "default, disturbed": lambda values, _: ours(disturbed(values), "default"),
+        "NeuroKit2, disturbed": lambda values, _: neurokit(disturbed(values)),
         "second annotator": lambda _, second_s: second_s,
     }
     rows = []
@@ -57,11 +66,11 @@ def main() -> None:
             cost_s = time.process_time() - started
             rows.append((name, int(path.name[6:8]), matches(found_s, first_s), len(found_s), len(first_s), cost_s))
     table = pd.DataFrame(rows, columns=["method", "record", "matched", "found", "marked", "cpu_s"])
-    print(f"{'':18}{'F1':>7}{'odd':>7}{'even':>7}{'worst':>7}{'CPU s':>7}")
+    print(f"{'':22}{'F1':>7}{'odd':>7}{'even':>7}{'worst':>7}{'CPU s':>7}")
     for name, own in table.groupby("method", sort=False):
         parts = own, own[own["record"] % 2 == 1], own[own["record"] % 2 == 0]
         scores = [*map(pooled_f1, parts), min(pooled_f1(record) for _, record in own.groupby("record"))]
-        print(f"{name:18}{''.join(f'{score:7.3f}' for score in scores)}{own['cpu_s'].sum():7.2f}")
+        print(f"{name:22}{''.join(f'{score:7.3f}' for score in scores)}{own['cpu_s'].sum():7.2f}")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ rule spectra_subject:
         CONDA_ENV
     threads: 1
     resources:
-        **scaled(mem_mb=600, mem_per_mb=100, minutes=5, minutes_per_mb=0.2),
+        **scaled(mem_mb=600, mem_per_mb=10, minutes=5, minutes_per_mb=0.1),
     params:
         **tracked("spectra", subject=subject_of, conditions=STUDY.conditions, settings=SPECTRA_SETTINGS),
     script:

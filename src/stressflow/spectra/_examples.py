@@ -36,6 +36,11 @@ class Example:
     events: list[Event]
     trials: list[Trial]
     windows: pd.DataFrame
+    every: int
+
+    @property
+    def thinning(self) -> str:
+        return f" One window in {self.every} is drawn." if self.every > 1 else ""
 
     @property
     def note(self) -> str:
@@ -62,7 +67,7 @@ def example_of(cohort: Cohort, subject: Subject) -> Example:
     every = math.ceil(len(windows) / _MOST_STEPS)
     # In step with the first window that has a spectrum, so that thinning leaves something to draw.
     thinned = windows.iloc[int(np.argmax(windows["reason"] == "")) % every :: every]
-    return Example(subject, offset_s, float(lengths_s.sum()), events, trials, thinned)
+    return Example(subject, offset_s, float(lengths_s.sum()), events, trials, thinned, every)
 
 
 def labels_figure(exhibits: Exhibits, cohort: Cohort, example: Example) -> None:
@@ -131,7 +136,7 @@ def spectrogram_figure(exhibits: Exhibits, cohort: Cohort, example: Example) -> 
     _finish(figure, [strip], cohort, example)
     caption = (
         f"Lomb-Scargle spectrogram of the beat intervals of subject {example.subject.id}, in {settings.window_s:g} s "
-        f"windows. Dashed lines bound LF and HF. A blank column is a dropped window.{example.note}"
+        f"windows. Dashed lines bound LF and HF. A blank column is a dropped window.{example.note}{example.thinning}"
     )
     long = numbers.melt(["recording", "time_s"], var_name="frequency_hz", value_name="density_ms2_hz")
     exhibits.figure("spectrogram", figure, long.astype({"frequency_hz": float}), caption, "published", ["Figure 2.9"])
@@ -166,7 +171,7 @@ def indices_figure(exhibits: Exhibits, cohort: Cohort, example: Example, name: s
     caption += " by period and over each wrongly answered question." if wrong else " by period."
     caption += f" The threshold is the mean during {cohort.reference}." if len(baseline) else ""
     caption += " The last panel is ours: L2/L1 from the spectrogram’s own window."
-    caption += short_window_note(cohort.settings) + example.note
+    caption += short_window_note(cohort.settings) + example.note + example.thinning
     exhibits.figure(name, figure, example.windows[["recording", "time_s", *_SHOWN]], caption, "both", items)
 
 
