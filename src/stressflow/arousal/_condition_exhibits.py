@@ -1,13 +1,14 @@
 """The cohort's state by condition, and the paired contrasts."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import pandas as pd
 
 from stressflow._output import style
 from stressflow._output.exhibits import Exhibits
 from stressflow.arousal._results import MODELS
-from stressflow.statistics import condition_pairs, paired_contrasts
+from stressflow.statistics import paired_contrasts
 from stressflow.study.model import Conditions
 
 _ALPHA = 0.05
@@ -27,7 +28,7 @@ def add_conditions(exhibits: Exhibits, means: pd.DataFrame, conditions: Conditio
         exhibits.finding("Conditions could not be compared: that needs the state in two of them.")
         return
     levels = [name for name in conditions.levels if name in names[1:]]
-    pairs = condition_pairs(names)
+    pairs = [(name, names[0]) for name in names[1:]] + [(higher, lower) for lower, higher in pairwise(levels)]
     tests = {model: paired_contrasts(means[means["model"] == model], "mean_state", pairs) for model in MODELS}
     # The pair that leads is set by the study's design, not by its result.
     _add_finding(exhibits, tests, pairs.index((levels[-1] if levels else names[1], names[0])))

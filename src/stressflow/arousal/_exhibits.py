@@ -85,6 +85,6 @@ def _add_methods(exhibits: Exhibits, settings: ArousalSettings) -> None:
         "explain. Its normal approximation was refined variationally over the whole recording, and its state was "
         "averaged over the posterior of the variance and of the link between heart and state. "
         f"EM ran to a tolerance of {settings.tolerance:g}, for at most {settings.max_iterations} iterations. A "
-        "condition's state is the mean over its observed steps. Conditions were compared by paired t tests, with "
-        "Holm's correction within each model."
+        "condition's state is the mean over its observed steps. Each condition was compared with the baseline (or the "
+        "first), and each level with the one below, by paired t tests with Holm's correction within each model."
     )
