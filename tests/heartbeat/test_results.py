@@ -58,7 +58,7 @@ def test_the_papers_design_gives_every_item_and_value_with_its_participant(tmp_p
         for id_ in ("pp01", "pp07", "pp17")
     ]
     ratings = [Rating(subject.id, name, "stress", rng.random()) for subject, _ in subjects for name in names]
-    index, made = analyse(tmp_path, subjects, names, ratings, "swell")
+    index, made = analyse(tmp_path, subjects, names, ratings, "swell", HeartbeatSettings(order=4, highest_order=4))
     assert made == ITEMS and not index["lacks"]
     keys = {value["key"] for item in PAPER["items"] for value in item["values"]}
     assert {key for key, value in index["values"].items() if value is not None} == keys
@@ -98,3 +98,11 @@ def test_the_study_of_the_paper_gives_its_means_for_participant_7(tmp_path, shar
     assert means["mean_rr_s"].tolist() == pytest.approx([0.7994, 0.817, 0.875], abs=0.01)
     assert means["mean_rr_s"].tolist() == pytest.approx(means["observed_rr_s"].tolist(), abs=0.005)
     assert means["observed_rr_s"].tolist() == pytest.approx([0.7976, 0.8169, 0.8751], abs=0.001)
+
+
+@pytest.mark.parametrize(("order", "reason"), [(0, "band power needs a higher order"), (4, "")])
+def test_an_order_too_low_for_two_peaks_gives_no_band_power(tmp_path, simulate, order, reason):
+    subject, settings = Subject("a", (), (Event("r", 0, np.inf, "rest"),)), HeartbeatSettings(order, order)
+    write_subject(tmp_path, subject, [recording("r", simulate(100)[1])], settings)
+    (row,) = read_table(tmp_path / "conditions.tsv").itertuples()
+    assert row.reason == reason and np.isnan(row.lf_hf) == bool(reason)

@@ -121,7 +121,11 @@ def _add_paired(exhibits: Exhibits, means: pd.DataFrame, pairs: list[tuple[str, 
     }
     tests = {label: paired_contrasts(means.assign(value=values), "value", pairs) for label, values in measures.items()}
     if not len(tested := tests["Mean RR (ms)"].dropna(subset="p")):
-        exhibits.finding("Conditions could not be compared: no pair of them has two subjects with both.")
+        text = "No paired test was possible: it needs two subjects with both conditions, whose differences vary."
+        if unpaired := welch["p"].count():
+            found = (welch["p"] < _ALPHA).sum()
+            text += f" By the paper's unadjusted Welch tests, mean RR differed in {found} of {unpaired} pairs."
+        exhibits.finding(text)
         return
     top = tested.loc[tested["p"].idxmin()]
     direction = "longer (a slower heart)" if top["difference"] > 0 else "shorter (a faster heart)"

@@ -11,7 +11,7 @@ from stressflow._output.exhibits import Exhibits
 from stressflow._output.tables import read_table
 from stressflow.heartbeat._cohort_exhibits import add_conditions, add_ratings
 from stressflow.heartbeat._example_exhibits import EXAMPLE_ITEMS, MODEL_COLOURS, add_example
-from stressflow.heartbeat._subject import SERIES, SETTLING_BEATS
+from stressflow.heartbeat._subject import LEAST_SPECTRUM_ORDER, SERIES, SETTLING_BEATS
 from stressflow.heartbeat.indices import HF_HZ, LF_HZ
 from stressflow.study.model import Conditions, Origin, Rating
 from stressflow.study.settings.heartbeat import HeartbeatSettings
@@ -172,13 +172,16 @@ def _add_methods(exhibits: Exhibits, settings: HeartbeatSettings) -> None:
     density = (
         "a mixture of four inverse Gaussians, learned online" if settings.density == "mixture" else "inverse Gaussian"
     )
+    spectrum = (
+        f" LF ({LF_HZ[0]:g} to {LF_HZ[1]:g} Hz) and HF ({HF_HZ[0]:g} to {HF_HZ[1]:g} Hz) power came from its "
+        f"autoregressive spectrum, at fixed noise levels, at each beat after the first {SETTLING_BEATS}, and were "
+        "summarised by their medians."
+    )
     exhibits.methods(
         "The robust model was updated once a beat from a fixed prior, with Student-t weights on its innovations and a "
         f"shape that varied in time; its density was {density}. Its three noise levels were chosen from a grid by the "
-        "predictive likelihood of the intervals so far, so each prediction used earlier intervals alone. LF "
-        f"({LF_HZ[0]:g} to {LF_HZ[1]:g} Hz) and HF ({HF_HZ[0]:g} to {HF_HZ[1]:g} Hz) power came from its "
-        f"autoregressive spectrum, at fixed noise levels, at each beat after the first {SETTLING_BEATS}, and were "
-        "summarised by their medians."
+        "predictive likelihood of the intervals so far, so each prediction used earlier intervals alone."
+        + (spectrum if settings.order >= LEAST_SPECTRUM_ORDER else "")
     )
     exhibits.methods(
         f"Orders 0 to {max(settings.highest_order, settings.order)} were compared on the same intervals, by the "

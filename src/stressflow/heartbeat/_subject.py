@@ -20,6 +20,9 @@ SERIES = "series.parquet"
 SETTLING_BEATS = 30
 """The robust filter's θ is still mostly its prior for this long, and gives no band power."""
 
+LEAST_SPECTRUM_ORDER = 4
+"""A lower order cannot hold a peak in each band: at order 0, LF/HF would be the ratio of their widths."""
+
 _MOMENTS = ("mean_rr_s", "sd_rr_s", "mean_hr_bpm", "sd_hr_bpm")
 _SERIES_COLUMNS = [
     "recording", "time_s", "condition", "rr_s", "order", "whole_history",
@@ -59,7 +62,7 @@ def write_subject(
             reasons[recording.name] = table["reason"].iloc[0]
     all_series = _stacked(series, _SERIES_COLUMNS)
     write_table(_stacked(fits, ["subject", "recording", *FIT_COLUMNS]), Path(folder, "fits.tsv"))
-    write_table(_condition_means(subject, all_series, reasons), Path(folder, "conditions.tsv"))
+    write_table(_condition_means(subject, all_series, reasons, settings.order), Path(folder, "conditions.tsv"))
     all_series.to_parquet(Path(folder, SERIES), index=False)
 
 
@@ -81,7 +84,7 @@ def _series(
         predicted |= {"rescaled": tracks[order].rescaled, "rescaled_by_aic": tracks[fits[criterion].argmax()].rescaled}
         columns |= {f"{model}_{name}": values for name, values in predicted.items()}
     # A spectrum of lower order than was asked for would not be comparable with the other recordings'.
-    powers = _band_powers(beats, settings) if order == settings.order else {}
+    powers = _band_powers(beats, settings) if order == settings.order >= LEAST_SPECTRUM_ORDER else {}
     return pd.DataFrame(columns | powers).reindex(columns=_SERIES_COLUMNS)
 
 
@@ -100,7 +103,7 @@ def at_whole_history(series: pd.DataFrame) -> pd.DataFrame:
     return series.assign(**{column: series[column].where(whole) for column in series if "_sd_" in column})
 
 
-def _condition_means(subject: Subject, series: pd.DataFrame, reasons: dict[str, str]) -> pd.DataFrame:
+def _condition_means(subject: Subject, series: pd.DataFrame, reasons: dict[str, str], order: int) -> pd.DataFrame:
     rows, series = [], at_whole_history(series)
     for condition in dict.fromkeys(event.condition for event in subject.events):
         row: dict[str, object] = {"subject": subject.id, "condition": condition, "intervals": 0, "reason": ""}
@@ -110,7 +113,8 @@ def _condition_means(subject: Subject, series: pd.DataFrame, reasons: dict[str, 
             if not own["whole_history"].any():
                 row["reason"] = "too few unbroken intervals for an SD or band power"
             elif own["lf_ms2"].isna().all():
-                row["reason"] = "too few unbroken intervals for band power"
+                needed = "more unbroken intervals" if order >= LEAST_SPECTRUM_ORDER else "a higher order"
+                row["reason"] = f"band power needs {needed}"
         else:
             recordings = (event.recording for event in subject.events if event.condition == condition)
             why = (reasons.get(name, "no normal interval in this condition") for name in recordings)
