@@ -131,13 +131,23 @@ def files_of(subject_id):
 
 
 def raw_files(wildcards):
-    return files_of(wildcards.subject)
+    """Snakemake takes braces in a path for a wildcard, so such a file is tracked by its stamp alone."""
+    return [path for path in files_of(wildcards.subject) if not {"{", "}"} & set(path)]
 
 
-def file_stamps(wildcards):
+def stamps(paths):
     """Snakemake misses a file that is replaced by an older one; its size and time do not."""
-    own = [os.stat(path) for path in raw_files(wildcards) if os.path.isabs(path)]
-    return [(stat.st_size, stat.st_mtime_ns) for stat in own]
+    return [(stat.st_size, stat.st_mtime_ns) for stat in map(os.stat, paths)]
+
+
+def signals_params(settings):
+    return tracked(
+        "signals",
+        subject=recorded_part,
+        settings=settings,
+        files=lambda wildcards: files_of(wildcards.subject),
+        stamps=lambda wildcards: stamps(filter(os.path.isabs, files_of(wildcards.subject))),
+    )
 
 
 def recorded_part(wildcards):

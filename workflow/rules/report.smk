@@ -23,7 +23,6 @@ rule report_pages:
     input:
         quality=rules.signals_quality.output[0],
         signals=SIGNAL_FOLDERS,
-        sheets=STUDY.files,
         published=[str(HOME / "config" / "published" / f"{analysis}.yaml") for analysis in ANALYSES],
         results=[
             *(f"{RESULTS}/quality/{subject}/exhibits.json" for subject in SUBJECTS),
@@ -49,7 +48,7 @@ rule report_pages:
     resources:
         **scaled(mem_mb=1000, mem_per_mb=0.05, minutes=10, minutes_per_mb=0.005),
     params:
-        **tracked("report", study=STUDY),
+        **tracked("report", study=STUDY, stamps=stamps(STUDY.files)),
     script:
         "../scripts/report_pages.py"
 

@@ -16,7 +16,7 @@ rule signals_subject:
     resources:
         **scaled(mem_mb=1000, mem_per_mb=25, minutes=10, minutes_per_mb=0.1),
     params:
-        **tracked("signals", subject=recorded_part, settings=SETTINGS.signals, stamps=file_stamps),
+        **signals_params(SETTINGS.signals),
     script:
         "../scripts/signals_subject.py"
 
@@ -29,7 +29,7 @@ use rule signals_subject as signals_as_published with:
     wildcard_constraints:
         analysis="|".join(ANALYSES),
     params:
-        **tracked("signals", subject=recorded_part, settings=published_signals_settings, stamps=file_stamps),
+        **signals_params(published_signals_settings),
 
 
 rule signals_quality:

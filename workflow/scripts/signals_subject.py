@@ -4,4 +4,4 @@ from stressflow.signals.store import save_recordings
 
 with job_log(snakemake.log[0]):
     save_recordings(snakemake.output[0], process_subject(snakemake.params.subject, snakemake.params.settings))
-    save_checksums(snakemake.output[0], snakemake.input)
+    save_checksums(snakemake.output[0], snakemake.params.files)

@@ -1,0 +1,176 @@
+"""The simulated demo, with few people and short schedules, through every rule to the report."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from html.parser import HTMLParser
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+from stressflow._output.tables import read_table
+from stressflow.study.model import ANALYSES
+
+SMALL = (
+    "simulate={subjects: 3}",
+    "levels={classifiers: [svm], trees: 3, elimination_share: 0.6, svm_c: [1], svm_gamma: [1], subject_folds: 2}",
+    "contrastive={epochs: 1, subject_epochs: 1, folds: 2, window_s: 4, step_s: 12, classifiers: {fcnn_epochs: 2, trees: 3}}",
+)
+SCORES = "features classifier calibration split headline accuracy balanced_accuracy ci_low ci_high"
+FIXED_COLUMNS = {
+    "quality.tsv": "subject recording signal status usable_fraction reason",
+    "signals/sim01/session/beats.tsv": "time_s label",
+    "signals/sim01/session/breaths.tsv": "peak_s",
+    "signals/sim01/session/responses.tsv": "peak_s amplitude_us",
+    "spectra/conditions.tsv": "subject condition lf_ms2 hf_ms2 lf_hf l1 l2 l2_l1",
+    "heartbeat/conditions.tsv": "subject condition mean_rr_s observed_rr_s",
+    "heartbeat/fits.tsv": "subject recording model order selected ks ks_bound",
+    "arousal/conditions.tsv": "subject condition model mean_state",
+    "levels/scores.tsv": SCORES,
+    "contrastive/scores.tsv": SCORES,
+}
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory, folder_type):
+    folder = folder_type(tmp_path_factory.mktemp("demo") / "a folder", *SMALL)
+    folder.printed = folder.run()
+    folder.results = folder.path / "results" / "demo"
+    return folder
+
+
+@pytest.fixture(scope="module")
+def site(demo, tmp_path_factory):
+    """The report, copied away from the results."""
+    return shutil.copytree(demo.results / "report", tmp_path_factory.mktemp("copy") / "report")
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.ids, self.links = set(), []
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.ids |= {value for name, value in attrs if name == "id"}
+        self.links += [value for name, value in attrs if name in ("href", "src") and not value.startswith("data:")]
+
+
+@pytest.mark.parametrize("name", FIXED_COLUMNS)
+def test_result_tables_have_their_fixed_columns(demo, name):
+    table = read_table(demo.results / name)
+    assert table[FIXED_COLUMNS[name].split()].notna().any().all()
+
+
+@pytest.mark.parametrize("analysis", ["levels", "contrastive"])
+def test_one_row_a_calibration_is_the_headline(demo, analysis):
+    scores = read_table(demo.results / analysis / "scores.tsv")
+    headline = scores[scores["headline"]]
+    assert set(headline["split"]) == {"subject"}
+    assert sorted(headline["calibration"]) == sorted(set(scores.query("split == 'subject'")["calibration"]))
+
+
+def test_the_analyses_find_the_simulated_stress(demo):
+    def means(name, value):
+        return read_table(demo.results / name).groupby("condition")[value].mean()
+
+    rr_s, state = means("heartbeat/conditions.tsv", "mean_rr_s"), means("arousal/conditions.tsv", "mean_state")
+    assert rr_s["high"] < rr_s["moderate"] < rr_s["rest"]
+    assert state["high"] > state["moderate"] > state["rest"]
+
+
+def test_every_job_has_a_log_that_says_it_finished(demo):
+    jobs = re.findall(r"^(?:local)?rule (\w+):\n(?:    .*\n)*?    jobid", demo.printed, re.MULTILINE)
+    logs = list((demo.results / "logs").rglob("*.log"))
+    assert len(logs) == len([rule for rule in jobs if rule != "all"]) > 20
+    assert all(log.read_text("utf-8").endswith("finished\n") for log in logs)
+
+
+def test_a_second_run_does_nothing(demo):
+    assert "Nothing to be done" in demo.run()
+
+
+def test_a_levels_setting_reruns_levels_and_the_report_alone(demo):
+    rules = {rule for rule, _ in demo.planned(config=[SMALL[1].replace("trees: 3", "trees: 4")])}
+    assert {rule.split("_")[0] for rule in rules} == {"levels", "report", "all"}
+
+
+def test_every_link_and_image_of_a_copied_report_is_there(site):
+    pages = {path: Page(path) for path in site.rglob("*.html")}
+    assert {f"{name}.html" for name in ("index", "sim03", *ANALYSES)} <= {path.name for path in pages}
+    for path, page in pages.items():
+        assert "Simulated data" in path.read_text("utf-8")
+        for link in map(urlsplit, page.links):
+            target = (path.parent / unquote(link.path)).resolve() if link.path else path
+            assert not link.scheme and not link.netloc and target.is_relative_to(site) and target.is_file(), link
+            assert not link.fragment or link.fragment in pages[target].ids, (path.name, link)
+
+
+def test_simulated_data_give_every_item_and_reproduce_none(site):
+    verdicts = read_table(site / "files" / "verdicts.tsv")
+    assert set(verdicts["analysis"]) == set(ANALYSES)
+    assert set(verdicts["verdict"]) == {"different data"}
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_a_browser_shows_every_image_and_loads_nothing_from_elsewhere(site, tmp_path):
+    pages = [path.as_uri() for path in sorted(site.rglob("*.html"))]
+    # Each page is opened in a frame, which tells what it loaded.
+    (tmp_path / "frames.html").write_text(
+        """<body><script>
+        Promise.all(PAGES.map(page => new Promise(done => {
+          const frame = Object.assign(document.createElement("iframe"), {src: page, width: 1000});
+          frame.onload = async () => {
+            const {document: inner, performance} = frame.contentWindow, images = [...inner.images];
+            await Promise.all(images.map(image => image.complete || new Promise(loaded => {
+              image.onload = image.onerror = loaded; image.loading = "eager";
+            })));
+            done({
+              images: images.length, broken: images.filter(image => !image.naturalWidth).length,
+              remote: performance.getEntriesByType("resource").filter(entry => !/^(file|data):/.test(entry.name)).length,
+              overflows: inner.documentElement.scrollWidth > frame.contentWindow.innerWidth,
+            });
+          };
+          document.body.append(frame);
+        }))).then(found => document.body.textContent = JSON.stringify(found));
+        </script>""".replace("PAGES", json.dumps(pages))
+    )
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+    flags += " --disable-component-update --allow-file-access-from-files --virtual-time-budget=60000 --dump-dom"
+    flags += " --no-sandbox" * (os.geteuid() == 0)
+    command = ["chromium", *flags.split(), f"--user-data-dir={tmp_path}/profile", (tmp_path / "frames.html").as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, check=True, timeout=300).stdout
+    found = json.loads(re.search(r"<body>(.*)</body>", dom, re.DOTALL)[1])
+    assert sum(page["images"] for page in found) > 40
+    assert [
+        uri for uri, page in zip(pages, found, strict=True) if page["broken"] or page["remote"] or page["overflows"]
+    ] == []
+
+
+def test_snakemakes_own_report_has_the_figures_with_captions(demo):
+    demo.run("--report", "report.zip")
+    with zipfile.ZipFile(demo.path / "report.zip") as archive:
+        pictures = [name for name in archive.namelist() if name.endswith(".png")]
+        page = archive.read("report/report.html").decode()
+    assert len(pictures) > 40
+    assert "Grey marks masked stretches" in page
+
+
+def test_the_saved_model_scores_a_recording(demo):
+    model, data = demo.results / "levels" / "model.json", demo.results / "data" / "study.yaml"
+    command = [
+        sys.executable,
+        "-c",
+        "from stressflow.cli import main; raise SystemExit(main())",
+        "predict",
+        model,
+        data,
+    ]
+    subprocess.run([*command, "--output", demo.path / "scored.tsv"], check=True)
+    probabilities = read_table(demo.path / "scored.tsv").filter(regex="^p_").dropna()
+    assert probabilities.shape[1] == 3
+    assert probabilities.sum(axis=1).to_numpy() == pytest.approx(1)
