@@ -7,7 +7,7 @@ from stressflow.study.model import HEART_SIGNALS, Study
 def signals_methods(study: Study) -> list[str]:
     settings = study.settings.signals
     texts = {
-        HEART_SIGNALS: _ecg_text.methods_text(settings.ecg),
+        HEART_SIGNALS: _ecg_text.methods_text(settings.ecg, waveforms=any(s.has("ecg") for s in study.subjects)),
         ("eda",): _eda_text.methods_text(settings.eda),
         ("rsp",): _rsp_text.methods_text(settings.rsp),
     }
