@@ -20,7 +20,7 @@ either_model = pytest.mark.parametrize("fit_model", [fit_published, fit_joint])
 
 
 def recovered(fit_model, **truth):
-    """The fits, RMS error and coverage over a few simulations. benchmarks/arousal_recovery.py does a hundred."""
+    """The fits, RMS error and coverage over a few simulations. benchmarks/arousal_recovery.py does fifty."""
     fits, errors, covered = [], [], []
     for seed in range(8):
         observations, log_odds = simulate_observations(seed, 1800, walk_variance=5e-4, **truth)

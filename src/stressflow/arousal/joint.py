@@ -5,7 +5,8 @@ breathing has to be explained by X, and thousands of beats outvote a hundred res
 far as the responses show that the two move together.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
@@ -23,6 +24,8 @@ from stressflow.study.settings.arousal import ArousalSettings
 _INITIAL_SHIFT_SD_S = 0.2
 _SHIFT_VARIANCE_RANGE_S2 = (1e-12, 1e-3)
 _FIRST_VARIANCE, _FIRST_LINK = 5e-4, 0.3
+# Rough standard errors of the walk's three parameters, times the root of the number of steps.
+_ERRORS_OF_ONE_STEP = (40.0, 10.0, 20.0)
 
 
 def fit_joint(recordings: Sequence[Observations], settings: ArousalSettings) -> StateFit:
@@ -67,7 +70,8 @@ def _em(
     series: Series, heart: Intervals, initial: Symmetric, settings: ArousalSettings
 ) -> tuple[Floats, Sites, int, bool]:
     """Each M-step climbs the likelihood of the E-step's sites to its top, where plain EM would take one tiny step."""
-    bounds = [np.log(WALK_VARIANCE_RANGE), (0, 1), np.log(_SHIFT_VARIANCE_RANGE_S2), *heart.bounds]
+    bounds = np.array([np.log(WALK_VARIANCE_RANGE), (0, 1), np.log(_SHIFT_VARIANCE_RANGE_S2), *heart.bounds])
+    units = np.r_[np.minimum(np.divide(_ERRORS_OF_ONE_STEP, np.sqrt(len(series.starts))), 1), [1] * len(heart.bounds)]
     first = [np.log(_FIRST_VARIANCE), _FIRST_LINK, np.log(heart.first_shift_variance_s2)]
     parameters = np.r_[first, np.zeros(len(heart.bounds))]
     stride, last_move = 1.0, np.zeros_like(parameters)
@@ -77,17 +81,31 @@ def _em(
         sites = forward_filter(series.responses, series.starts, series.beta0, pieces, walk, initial)
         sites, smoothed, refined = refine_sites(series, sites, walk, initial)
         mean_s = heart.mean_s(base_s, smoothed.mean[1])
-        given = (sites, series, heart, mean_s, initial)
-        options = {"ftol": 0, "gtol": 1e-3, "maxfun": 100, "maxcor": 20}
-        best = minimize(_cost, parameters, given, "L-BFGS-B", jac=True, bounds=bounds, options=options)
-        settled = _cost(parameters, *given)[0] - best.fun < settings.tolerance
+        cost = partial(_cost, sites=sites, series=series, heart=heart, mean_s=mean_s, initial=initial)
+        best, gain = _m_step(cost, parameters, units, bounds, settings.tolerance)
+        settled = gain < settings.tolerance
         if settled or iteration == settings.max_iterations:
             break
-        move = best.x - parameters
+        move = best - parameters
         # The sites follow the parameters, which can make the two swing; shorter moves stop that.
         stride = stride / 2 if move[:2] @ last_move[:2] < -0.5 * last_move[:2] @ last_move[:2] else min(2 * stride, 1)
         parameters, last_move = parameters + stride * move, move
     return parameters, sites, iteration, bool(settled and refined and walk[0] < WALK_VARIANCE_RANGE[1] * 0.999)
+
+
+def _m_step(
+    cost: Callable[[Floats], tuple[float, Floats]], start: Floats, units: Floats, bounds: Floats, tolerance: float
+) -> tuple[Floats, float]:
+    """The best parameters and what they gain. Counted in standard errors, the search is as short at any length."""
+    first = cost(start)[0]
+
+    def scaled(point: Floats) -> tuple[float, Floats]:
+        value, slopes = cost(point * units)
+        return value - first, slopes * units
+
+    options = {"ftol": tolerance / 10, "gtol": np.sqrt(tolerance) / 10, "maxfun": 100, "maxcor": 20}
+    best = minimize(scaled, start / units, method="L-BFGS-B", jac=True, bounds=bounds / units[:, None], options=options)
+    return np.clip(best.x * units, *bounds.T), -best.fun
 
 
 def _cost(
