@@ -1,9 +1,11 @@
-"""Balanced accuracy of the headline model on the real studies, beside a plain SVM and shuffled labels.
+"""Balanced accuracy of the headline model on new people, beside a plain SVM on the paper's features.
 
-Name studies to run others than eegmat and gudb. For eegmat it also gives the CPU time of all the classifiers.
+Name studies to run others than eegmat and gudb. With --all, every classifier is also timed, and then run again on
+labels shuffled within subjects.
 """
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,16 +20,15 @@ from sklearn.svm import SVC
 from stressflow.learning.scores import score_confusion, subject_interval
 from stressflow.levels._cohort import cohort_tables
 from stressflow.levels._plan import plan_for
-from stressflow.levels.evaluation import Outcome, cross_validate_headline
+from stressflow.levels.evaluation import cross_validate_headline
 from stressflow.levels.windows import CALIBRATIONS, available_features, subject_windows
 from stressflow.signals._pipeline import process_subject
 from stressflow.study.load import load_study
+from stressflow.study.model import Study
 
-SHUFFLES = 5
-
-
-def balanced(outcome: Outcome) -> float:
-    return score_confusion(outcome.test.confusion()).balanced_accuracy
+# The headline model was chosen on 60 s windows. These cut the same recordings, and the baseline, at other places.
+OTHER_WINDOWS_S = (30.0, 40.0, 50.0)
+SHUFFLES = 3
 
 
 def plain_svm(tested: pd.DataFrame, features: list[str]) -> float:
@@ -38,34 +39,50 @@ def plain_svm(tested: pd.DataFrame, features: list[str]) -> float:
     return balanced_accuracy_score(tested["condition"], called)
 
 
+def compare(study: Study, windows: pd.DataFrame, calibration: str) -> str:
+    classes = study.conditions.levels
+    outcome = cross_validate_headline(windows, classes, calibration, "subject", study.settings.levels)
+    tested, (low, high) = outcome.windows, subject_interval(outcome.test)
+    features = available_features(windows, plan_for(windows, len(classes)).main)
+    return (
+        f"headline {score_confusion(outcome.test.confusion()).balanced_accuracy:.3f} ({low:.2f} to {high:.2f}), "
+        f"plain SVM {plain_svm(tested, features):.3f}; {tested['subject'].nunique()} subjects, {len(tested)} windows"
+    )
+
+
+def every_classifier(study: Study, windows: pd.DataFrame) -> str:
+    classes, settings, rng = study.conditions.levels, study.settings.levels, np.random.default_rng(0)
+    cost_s = cpu_seconds(lambda: cohort_tables(windows, classes, settings), 1)
+    scorable = windows.dropna(subset=available_features(windows, "core"), how="all")
+    labels, scores = scorable.groupby(["subject", "calibration"])["condition"], []
+    for _ in range(SHUFFLES):
+        shuffled = scorable.assign(condition=labels.transform(lambda own: rng.permutation(own.to_numpy())))
+        scores.append(cohort_tables(shuffled, classes, settings)["scores"].query("split == 'subject'"))
+    means = np.mean([table["balanced_accuracy"] for table in scores], axis=0)
+    return (
+        f"{cost_s:.0f} CPU s. Over {SHUFFLES} shuffles, the {len(means)} subject-split scores average "
+        f"{means.mean():.3f} ({means.min():.2f} to {means.max():.2f})"
+    )
+
+
 def main(name: str) -> None:
     study = load_study(shared("studies", name, "study.yaml"))
-    classes, settings, rng = study.conditions.levels, study.settings.levels, np.random.default_rng(0)
-    tables = [
-        subject_windows(subject, list(process_subject(subject, study.settings.signals)), study.conditions, settings)
-        for subject in study.subjects
-    ]
-    windows = pd.concat(tables, ignore_index=True)
-    features = available_features(windows, plan_for(windows, len(classes)).main)
+    people = [(subject, list(process_subject(subject, study.settings.signals))) for subject in study.subjects]
+
+    def windows_of(window_s: float) -> pd.DataFrame:
+        settings = replace(study.settings.levels, window_s=window_s)
+        return pd.concat([subject_windows(*person, study.conditions, settings) for person in people], ignore_index=True)
+
+    windows = windows_of(study.settings.levels.window_s)
     for calibration in CALIBRATIONS:
-        outcome = cross_validate_headline(windows, classes, calibration, "subject", settings)
-        tested, (low, high) = outcome.windows, subject_interval(outcome.test)
-        labels = tested.groupby("subject")["condition"]
-        shuffles = (tested.assign(condition=labels.transform(rng.permutation)) for _ in range(SHUFFLES))
-        shuffled = np.mean(
-            [balanced(cross_validate_headline(w, classes, calibration, "subject", settings)) for w in shuffles]
-        )
-        print(
-            f"{name}, {calibration}: headline {balanced(outcome):.3f} ({low:.2f} to {high:.2f}), plain SVM "
-            f"{plain_svm(tested, features):.3f}, shuffled {shuffled:.3f}; "
-            f"{labels.ngroups} subjects, {len(tested)} windows"
-        )
-    if name == "eegmat":
-        print(
-            f"{name}: every classifier in {cpu_seconds(lambda: cohort_tables(windows, classes, settings), 1):.0f} CPU s"
-        )
+        print(f"{name}, {calibration}: {compare(study, windows, calibration)}", flush=True)
+    if name in ("eegmat", "gudb"):
+        for window_s in OTHER_WINDOWS_S:
+            print(f"{name}, baseline, {window_s:g} s: {compare(study, windows_of(window_s), 'baseline')}", flush=True)
+    if "--all" in sys.argv:
+        print(f"{name}, every classifier: {every_classifier(study, windows)}")
 
 
 if __name__ == "__main__":
-    for argument in sys.argv[1:] or ("eegmat", "gudb"):
+    for argument in [word for word in sys.argv[1:] if word != "--all"] or ("eegmat", "gudb"):
         main(argument)

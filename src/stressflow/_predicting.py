@@ -1,5 +1,6 @@
 """`stressflow predict`: a saved `levels` model applied to new recordings."""
 
+import logging
 import math
 import sys
 from argparse import Namespace
@@ -9,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from stressflow.errors import InputError
-from stressflow.levels.model import load_model
+from stressflow.levels.model import Model, load_model
 from stressflow.levels.predict import predict
 from stressflow.signals._pipeline import process_subject
 from stressflow.study.load import load_study
@@ -18,31 +19,44 @@ from stressflow.study.model import Event, Source, Subject
 
 def predictions(options: Namespace) -> pd.DataFrame:
     """Class probabilities over time for one file, or for every subject of a study file."""
+    # Without a handler, the signals' log would print a traceback beside each fault that is named below.
+    logging.getLogger("stressflow").addHandler(logging.NullHandler())
     model = load_model(options.model)
     if model.simulated:
         print("The model was trained on simulated data: it says nothing about a real person.", file=sys.stderr)
-    people = _from_study(options) if Path(options.input).suffix in (".yaml", ".yml") else [_from_file(options)]
-    tables = []
-    for subject in people:
-        recordings = list(process_subject(subject, model.signal_settings))
-        faults = [
-            f"{signal} of {recording.name} is {quality.status}: {quality.reason}"
-            for recording in recordings
-            for signal, quality in recording.quality.items()
-            if not quality.usable
-        ]
-        try:
-            table = predict(model, recordings, baseline=subject.events, step_s=options.step_s)
-        except InputError as error:
-            faults.append(str(error))
-        else:
-            table.insert(0, "subject", subject.id)
-            tables.append(table)
-        for fault in faults:
-            print(f"{subject.id}: {fault}", file=sys.stderr)
-    if not tables:
-        raise InputError(f"{options.input}: nothing could be scored")
+    is_study = Path(options.input).suffix.lower() in (".yaml", ".yml")
+    people = _from_study(options) if is_study else [_from_file(options)]
+    tables = [table for subject in people if (table := _scored(model, subject, options.step_s)) is not None]
+    if not any((table["predicted"] != "").any() for table in tables):
+        causes = dict.fromkeys(reason for table in tables for reason in table["reason"])
+        raise InputError(": ".join(filter(None, [options.input, "nothing could be scored", "; ".join(causes)])))
     return pd.concat(tables, ignore_index=True)
+
+
+def _scored(model: Model, subject: Subject, step_s: float) -> pd.DataFrame | None:
+    """One person's predictions. What went wrong is printed, and costs the others nothing."""
+
+    def say(text: str) -> None:
+        print(f"{subject.id}: {text}", file=sys.stderr)
+
+    recordings = list(process_subject(subject, model.signal_settings))
+    for recording in recordings:
+        for signal, quality in recording.quality.items():
+            if not quality.usable:
+                say(f"{signal} of {recording.name} is {quality.status}: {quality.reason}")
+    if not any(quality.usable for recording in recordings for quality in recording.quality.values()):
+        return None
+    try:
+        table = predict(model, recordings, baseline=subject.events, step_s=step_s)
+    except InputError as error:
+        say(str(error))
+        return None
+    if "baseline" in model.headlines and not subject.events:
+        say("no baseline was given, so the uncalibrated model is used: see its score in scores.tsv")
+    if subject.events and "baseline" not in model.headlines:
+        say("the model was trained without a baseline, so this one is not used")
+    table.insert(0, "subject", subject.id)
+    return table
 
 
 def _from_study(options: Namespace) -> list[Subject]:

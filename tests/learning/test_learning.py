@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sklearn import metrics
@@ -55,6 +57,16 @@ def test_the_permutation_test_holds_its_level_and_finds_skill():
     rng = np.random.default_rng(2)
     assert np.mean([permutation_p(guesses(rng, 0.5, repeats=10)) <= 0.05 for _ in range(100)]) <= 0.08
     assert permutation_p(guesses(rng, 1.0, subjects=4)) == pytest.approx(1 / 16, abs=0.02)
+
+
+def test_the_permutation_test_compares_groups_of_people_who_have_one_condition_each():
+    def between(rng, skill, pairs):
+        within = guesses(rng, skill, pairs, repeats=5)
+        return replace(within, subjects=2 * within.subjects + within.truth)
+
+    rng = np.random.default_rng(3)
+    assert np.mean([permutation_p(between(rng, 0.5, 10)) <= 0.05 for _ in range(60)]) <= 0.08
+    assert permutation_p(between(rng, 1.0, 3)) == pytest.approx(1 / 20, abs=0.015)  # Six choose three.
 
 
 def test_too_little_data_gives_empty_scores():

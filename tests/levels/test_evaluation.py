@@ -108,8 +108,8 @@ def test_the_grid_search_picks_what_scikit_learn_picks(classes):
 def test_out_of_bag_error_is_a_forests_and_selection_finds_the_features_that_matter():
     x = np.random.default_rng(0).normal(size=(200, 12))
     y = (x[:, 2] + x[:, 7] > 0).astype(int)
-    peer = RandomForestClassifier(400, oob_score=True, random_state=0).fit(x, y)
-    error, importance = out_of_bag(x, y, 400)
+    peer = RandomForestClassifier(200, oob_score=True, random_state=0).fit(x, y)
+    error, importance = out_of_bag(x, y, 200)
     assert error == pytest.approx(1 - peer.oob_score_, abs=0.03)
     assert importance[[2, 7]].min() > 0.1
     assert np.abs(np.delete(importance, [2, 7])).max() < 0.02

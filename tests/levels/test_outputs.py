@@ -71,12 +71,12 @@ def test_one_subject_gets_the_random_split_and_a_model(analyse, person, conditio
     results, index = analyse([person(0, signals=("beats",))], conditions)
     assert (results.scores["accuracy"].notna() == (results.scores["split"] == "random")).all()
     assert "needs two usable subjects" in index["findings"][0]["text"]
-    assert results.model.classes == conditions.levels
+    assert results.model.headlines["baseline"].classes == conditions.levels
 
 
 def test_without_a_baseline_the_study_is_uncalibrated(analyse, person, conditions):
     results, index = analyse([person(seed, signals=("eda",)) for seed in range(3)], replace(conditions, baseline=None))
-    assert (results.model.calibration, results.plan.main) == ("none", "eda")
+    assert (list(results.model.headlines), results.plan.main) == (["none"], "eda")
     assert "uncalibrated" in index["findings"][0]["text"]
 
 
@@ -84,6 +84,13 @@ def test_subjects_with_different_signals_and_classes_are_all_scored(analyse, per
     people = [person(0, signals=("beats",)), person(1, signals=("rsp",)), person(2, (3, 2, 0)), person(3), person(4)]
     results, _ = analyse(people, conditions)
     assert set(results.scores[results.scores["headline"]]["subjects"]) == {5}
+
+
+def test_a_class_that_one_subject_alone_has_is_named_and_left_out_for_new_people(analyse, person, conditions):
+    people = [person(seed, (3, 2, 2 * (seed == 0)), ("beats",)) for seed in range(3)]
+    results, index = analyse(people, conditions)
+    assert set(results.predictions.query("split == 'subject'")["condition"]) == {"rest", "$mild$"}
+    assert index["findings"][0]["text"].endswith(": 007.")
 
 
 @pytest.mark.parametrize("duration_s", [10, 420])

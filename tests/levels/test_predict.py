@@ -46,14 +46,16 @@ def test_a_new_persons_levels_are_followed_with_the_signals_they_have(model, per
     assert table.filter(like="p_").loc[:50].isna().all(axis=None)
     assert table.filter(like="p_").loc[60:].sum(axis=1).to_numpy() == pytest.approx(1)
     assert set(table["signals"].loc[60:]) == {used}
-    assert table["predicted"][[100, 210, 330]].tolist() == list(model.classes)
+    assert table["predicted"][[100, 210, 330]].tolist() == list(model.headlines["baseline"].classes)
 
 
-def test_predict_treats_a_window_as_training_did(model, person, conditions, quick):
+@pytest.mark.parametrize("calibration", ["baseline", "none"])
+def test_predict_treats_a_window_as_training_did(model, person, conditions, quick, calibration):
     subject, recordings = person(22)
-    windows = subject_windows(subject, recordings, conditions, quick).query("calibration == 'baseline'")
-    got = predict(model, recordings, FIRST_MINUTE, step_s=60).filter(like="p_")
-    np.testing.assert_allclose(got, model.headline.probabilities(windows)[0])
+    windows = subject_windows(subject, recordings, conditions, quick).query("calibration == @calibration")
+    got = predict(model, recordings, subject.events[:1] if calibration == "baseline" else (), step_s=60)
+    assert set(got["calibration"]) == {calibration}
+    np.testing.assert_allclose(got.filter(like="p_"), model.headlines[calibration].probabilities(windows)[0])
 
 
 def test_what_cannot_be_scored_has_a_reason(model, person):
@@ -81,9 +83,9 @@ def test_what_cannot_be_scored_has_a_reason(model, person):
         ([Event("r", -5, 60, "")], "0 s or later"),
     ],
 )
-def test_a_bad_baseline_is_refused(model, person, baseline, cause):
+def test_a_bad_baseline_is_refused(person, baseline, cause):
     with pytest.raises(InputError, match=cause):
-        predict(model, person(24)[1], baseline)
+        predict(load_model(FORMAT_1), person(24)[1], baseline)
 
 
 @pytest.mark.parametrize(
@@ -95,6 +97,7 @@ def test_a_bad_baseline_is_refused(model, person, baseline, cause):
         ('"scale": [0.1]', '"scale": [0]', "do not fit"),
         ('"scale": [0.1]', '"scale": ["a"]', "damaged"),
         ('"centre": [0.05]', '"centre": [0.05, 1]', "do not fit"),
+        ('"baseline"', '"recording"', "make no sense"),
         ('"window_s"', '"window"', "lacks 'window_s'"),
         ('"detector"', '"finder"', "unknown signal setting finder"),
     ],

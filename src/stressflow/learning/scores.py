@@ -87,15 +87,19 @@ def subject_interval(predictions: Predictions, seed: int = 0) -> tuple[float, fl
 def permutation_p(predictions: Predictions, seed: int = 0) -> float:
     """How often balanced accuracy is as high when each subject's conditions swap labels at random.
 
-    Whole conditions are swapped, since neighbouring windows resemble each other and are not exchangeable. The
-    predictions stay fixed: no model is refitted.
+    Whole conditions are swapped, since neighbouring windows resemble each other and are not exchangeable. Subjects
+    who have one condition each swap labels with one another. The predictions stay fixed: no model is refitted.
     """
     counts, rng = predictions.confusion_by_subject(), np.random.default_rng(seed)
     occurring = counts.sum(axis=(0, 2)) > 0
     if occurring.sum() < 2:
         return np.nan
     shuffled = np.zeros((_PERMUTATIONS, *counts.shape[1:]))
-    for matrix in counts:
+    single = np.count_nonzero(counts.sum(axis=2), axis=1) == 1
+    dealt = rng.permuted(np.tile(counts[single].sum(axis=2).argmax(axis=1), (_PERMUTATIONS, 1)), axis=1)
+    for labels, row in zip(dealt.T, counts[single].sum(axis=1), strict=True):
+        shuffled[np.arange(_PERMUTATIONS), labels] += row
+    for matrix in counts[~single]:
         own = np.flatnonzero(matrix.sum(axis=1))
         shuffled[:, own] += matrix[rng.permuted(np.tile(own, (_PERMUTATIONS, 1)), axis=1)]
     as_high = _balanced(shuffled, occurring) >= _balanced(counts.sum(axis=0), occurring) - 1e-12

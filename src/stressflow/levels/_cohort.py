@@ -14,7 +14,7 @@ from stressflow.levels._plan import HEADLINE, Plan, plan_for
 from stressflow.levels.evaluation import Design, Outcome, cross_validate, cross_validate_headline
 from stressflow.levels.headline import fit_headline
 from stressflow.levels.model import Headline, Model
-from stressflow.levels.windows import CALIBRATIONS, available_features
+from stressflow.levels.windows import CALIBRATIONS, LIVE_CALIBRATIONS, available_features
 from stressflow.study.settings import SignalsSettings
 from stressflow.study.settings.levels import LevelsSettings
 
@@ -59,12 +59,12 @@ def study_model(
     study: str,
     simulated: bool,
 ) -> Model | str:
-    """The headline model fitted to every subject, or why there is none."""
-    calibration = plan_for(windows, len(classes)).calibration
-    headline = fit_headline(windows[windows["calibration"] == calibration], classes, settings)
-    if not headline.rules:
+    """The headline model fitted to every subject, with and without a baseline, or why there is none."""
+    fits = {c: fit_headline(windows[windows["calibration"] == c], classes, settings) for c in LIVE_CALIBRATIONS}
+    if not (headlines := {calibration: fit for calibration, fit in fits.items() if fit.rules}):
         return f"it needs windows of two classes with the `{settings.headline_features}` features"
-    return Model(headline, calibration, settings.window_s, settings.min_coverage, signal_settings, study, simulated)
+    windowing = settings.calibration_windows, settings.window_s, settings.min_coverage
+    return Model(headlines, *windowing, signal_settings, study, simulated)
 
 
 def _designs(plan: Plan, settings: LevelsSettings) -> dict[Design, tuple[str, ...]]:

@@ -104,9 +104,9 @@ def breath_measures(recording: Recording) -> Drawn:
     floor = np.nanmin(values) - 0.12 * (high - low)
     _arrow(axes, (peak_s, low), (peak_s, high))
     _arrow(axes, (onset_s, floor), (stop_s, floor))
-    axes.annotate("Stretch", (peak_s, low + 0.15 * (high - low)), (3, 0), textcoords="offset points", size=8)
+    axes.annotate("Stretch", (peak_s, high), (6, 2), textcoords="offset points", size=8)
     axes.annotate("Cycle", (stop_s, floor), (3, 0), textcoords="offset points", va="center", size=8)
-    axes.set_ylim(bottom=floor - 0.1 * (high - low))
+    axes.set_ylim(floor - 0.1 * (high - low), np.nanmax(values) + 0.12 * (high - low))
     axes.set(xlabel="Time (s)", ylabel=_with_unit("Respiration", recording.rsp), xlim=(start_s, end_s))
     figure.legend(loc="outside upper right", ncols=6)
     return figure, shown
@@ -138,8 +138,11 @@ def breathing_by_condition(examples: Sequence[Example], levels: Sequence[str], c
 
 
 def _invalid(recording: Recording) -> NDArray[np.intp]:
-    assert recording.beats is not None
-    return np.flatnonzero(np.isfinite(recording.beats.rr_s) & np.isnan(recording.beats.nn_s))
+    """The beats that end an invalid interval, but for those at the recording's ends, where it is merely cut off."""
+    beats = recording.beats
+    assert beats is not None
+    inner = np.minimum(beats.time_s, recording.duration_s - beats.time_s) > _ECG_SPAN_S / 2
+    return np.flatnonzero(np.isfinite(beats.rr_s) & np.isnan(beats.nn_s) & inner)
 
 
 def _stretch(waveform: Waveform, start_s: float, end_s: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

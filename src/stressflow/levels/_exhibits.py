@@ -13,6 +13,7 @@ from stressflow.study.settings.levels import LevelsSettings
 
 _CLASSIFIER_ITEMS = ("Table 3", "Table 4", "Table 5", "Table 6", "Figure 8", "Figure 9", "Figure 10")
 _AVERAGES = "Precision is the mean over classes; recall and F1 are weighted by class size."
+_POOLED = "The margins of all folds are pooled."
 
 
 def add_exhibits(
@@ -60,11 +61,11 @@ def _headline(exhibits: Exhibits, results: Results) -> None:
             "of the row, and each subject’s mean recall over their classes.",
             "corrected",
         )
-    if results.model is not None:
-        signals = _text.listed([SIGNAL_NAMES[signal] for signal in results.model.headline.rules[0].signals])
+    if results.model is not None and (saved := results.model.headlines.get(results.plan.calibration)):
+        signals = _text.listed([SIGNAL_NAMES[signal] for signal in saved.rules[0].signals])
         exhibits.table(
             "headline_weights",
-            _tables.headline_weights(results.model),
+            _tables.headline_weights(saved),
             f"The saved model, fitted to all subjects, for windows with {signals}: the change in log odds for one SD "
             "of each feature. The features are correlated, so a weight is not the effect of that feature alone.",
             "corrected",
@@ -113,9 +114,9 @@ def _classifiers(exhibits: Exhibits, results: Results, colours: dict[str, str]) 
         "both",
         ["Figure 8"],
     )
-    caption = f"ROC curve of the SVM after selection, for {classes[-1]} against the other windows. {protocols}"
+    caption = f"ROC curve of the SVM after selection, for {classes[-1]} against the others. {_POOLED} {protocols}"
     exhibits.figure("roc_highest_level", *_figures.roc(results, classes[-1:], colours), caption, "both", ["Figure 9"])
-    caption = f"ROC curves of the SVM after selection, for each level against the others. {protocols}"
+    caption = f"ROC curves of the SVM after selection, for each level against the others. {_POOLED} {protocols}"
     exhibits.figure("roc_all_levels", *_figures.roc(results, classes, colours), caption, "both", ["Figure 10"])
 
 
@@ -136,7 +137,7 @@ def _features(exhibits: Exhibits, results: Results) -> None:
         exhibits.lacks(_CLASSIFIER_ITEMS, "usable heartbeats and respiration")
         return
     medians = _tables.feature_medians(results)
-    caption = f"The {len(medians)} of the paper’s 41 features that the study gives: medians over windows, uncalibrated."
+    caption = f"The study gives {len(medians)} of the paper’s 41 features. Medians over windows, uncalibrated."
     exhibits.table("features", medians, caption, "published", [item for item in sources if item not in lacking])
 
 

@@ -22,7 +22,7 @@ from stressflow.levels._results import (
     rows_of,
 )
 from stressflow.levels.features import ECG, RSP
-from stressflow.levels.model import Model
+from stressflow.levels.model import Headline
 from stressflow.levels.windows import available_features, usable
 
 
@@ -52,9 +52,9 @@ def headline_scores(results: Results) -> pd.DataFrame:
     return _tidy(table).assign(p=table["p"])
 
 
-def headline_weights(model: Model) -> pd.DataFrame:
+def headline_weights(model: Headline) -> pd.DataFrame:
     """The weights of the preferred rule, as log odds against the first class."""
-    rule = model.headline.rules[0]
+    rule = model.rules[0]
     contrasts = np.subtract(rule.weights[1:], rule.weights[0])
     columns = {
         f"{name} against {model.classes[0]}": row for name, row in zip(model.classes[1:], contrasts, strict=True)

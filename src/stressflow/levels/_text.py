@@ -53,8 +53,8 @@ def further_findings(results: Results) -> Iterator[str]:
         )
         on_new = f", and {honest['balanced_accuracy']:.2f} on new people" if pd.notna(honest["accuracy"]) else ""
         yield f"{text}{on_new}."
-    before = results.score(results.key(PUBLISHED, selection=False))
-    if pd.notna(honest["accuracy"]):
+    if pd.notna(honest["accuracy"]) and pd.notna(published["accuracy"]):
+        before = results.score(results.key(PUBLISHED, selection=False))
         unselected = results.score(results.key(results.plan.protocols[0], selection=False))
         yield (
             f"Selection kept {honest['feature_count']:.0f} features in the median fold. The SVM’s balanced accuracy on "
@@ -76,13 +76,14 @@ def further_findings(results: Results) -> Iterator[str]:
 
 
 def methods(results: Results, conditions: Conditions, settings: LevelsSettings) -> Iterator[str]:
+    stretch_s = settings.calibration_windows * settings.window_s
+    detector = "Beats in an ECG came from the Pan-Tompkins detector. " if settings.preprocessing == "published" else ""
     yield (
         f"Each stretch of {listed(conditions.levels)} was cut into {settings.window_s:g} s windows without overlap; a "
         f"last window up to 10% short was kept. A signal gave features where it filled {settings.min_coverage:.0%} of "
-        f"the window. Beats came from the {'Pan-Tompkins' if settings.preprocessing == 'published' else 'study’s'} "
-        f"detector. The paper’s models used {main_features(results)}. Under baseline calibration the base series were "
-        f"z-scored against each subject’s first {settings.calibration_windows * settings.window_s:g} s of usable "
-        "baseline, which were never scored; as published, against all of the subject’s data."
+        f"the window. {detector}The paper’s models used {main_features(results)}. Under baseline calibration the "
+        f"base series were z-scored against each subject’s first {stretch_s:g} s of usable baseline, "
+        "which were never scored; as published, against all of the subject’s data."
     )
     others = [CLASSIFIER_NAMES[name] for name in settings.classifiers if name != "svm"]
     yield (
@@ -100,7 +101,8 @@ def methods(results: Results, conditions: Conditions, settings: LevelsSettings) 
         f"weighted equally) on the standardised “{SET_NAMES[settings.headline_features].lower()}” features of "
         "whichever signals were usable in a window, tested by leaving out one subject at a time (a fiftieth of them, "
         "if more than 50). Intervals are percentiles of resamples of subjects. The permutation test swaps the labels "
-        f"of each subject’s conditions, with the predictions held fixed. The seed was {settings.seed}."
+        f"of each subject’s conditions (between subjects, for those with one), with the predictions held fixed. The "
+        f"seed was {settings.seed}."
     )
 
 

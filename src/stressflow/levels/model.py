@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from stressflow.errors import InputError
 from stressflow.levels.features import FEATURES, SIGNALS
-from stressflow.levels.windows import usable
+from stressflow.levels.windows import LIVE_CALIBRATIONS, usable
 from stressflow.study.settings import SignalsSettings
 
 # Raise it when the meaning of a field or of a feature changes, and keep reading the older files.
@@ -59,19 +59,18 @@ class Headline:
 
 @dataclass(frozen=True)
 class Model:
-    """The headline fitted to a whole study, with all that is needed to treat a new recording in the same way."""
+    """The headline fitted to a whole study, with all that is needed to treat a new recording in the same way.
 
-    headline: Headline
-    calibration: str
+    `headlines` holds one for each of `baseline` and `none` that the study could train, in that order.
+    """
+
+    headlines: dict[str, Headline]
+    calibration_windows: int
     window_s: float
     min_coverage: float
     signal_settings: SignalsSettings
     study: str
     simulated: bool
-
-    @property
-    def classes(self) -> tuple[str, ...]:
-        return self.headline.classes
 
 
 def save_model(model: Model | str, path: str | Path) -> None:
@@ -97,22 +96,28 @@ def load_model(path: str | Path) -> Model:
         raise InputError(f"{path}: the study gave no model: {document['reason']}")
     try:
         return _model(document)
-    except (KeyError, TypeError, ValueError) as error:
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path}: the model is damaged, or from a later release: {cause}") from None
 
 
 def _model(document: dict[str, Any]) -> Model:
-    classes = tuple(map(str, document["headline"]["classes"]))
-    rules = tuple(_rule(rule, len(classes)) for rule in document["headline"]["rules"])
+    headlines = {name: _headline(saved) for name, saved in dict(document["headlines"]).items()}
+    stretch = int(document["calibration_windows"])
     window_s, min_coverage = float(document["window_s"]), float(document["min_coverage"])
-    if not (
-        rules and document["calibration"] in ("baseline", "none") and 0 < window_s < np.inf and 0 < min_coverage <= 1
-    ):
-        raise ValueError("its rules, calibration or window make no sense")
+    windowed = 0 < window_s < np.inf and 0 < min_coverage <= 1 and stretch > 0
+    if not (headlines and set(headlines) <= set(LIVE_CALIBRATIONS) and windowed):
+        raise ValueError("its calibrations or windows make no sense")
     settings = _settings(SignalsSettings(), document["signal_settings"])
     origin = str(document["study"]), bool(document["simulated"])
-    return Model(Headline(classes, rules), document["calibration"], window_s, min_coverage, settings, *origin)
+    return Model(headlines, stretch, window_s, min_coverage, settings, *origin)
+
+
+def _headline(saved: dict[str, Any]) -> Headline:
+    classes = tuple(map(str, saved["classes"]))
+    if not saved["rules"]:
+        raise ValueError("it has no rules")
+    return Headline(classes, tuple(_rule(rule, len(classes)) for rule in saved["rules"]))
 
 
 def _rule(saved: dict[str, Any], classes: int) -> LinearRule:

@@ -11,7 +11,9 @@ from stressflow.study.model import Conditions, Event, Subject
 from stressflow.study.settings.levels import LevelsSettings
 from stressflow.study.timeline import window_starts
 
-CALIBRATIONS = ("baseline", "none", "recording")
+LIVE_CALIBRATIONS = ("baseline", "none")
+"""Those that need nothing of a window’s future, and so can be applied to a new person."""
+CALIBRATIONS = (*LIVE_CALIBRATIONS, "recording")
 CALIBRATION_STRETCH = "part of the calibration stretch"
 
 # A file of beat times ends at its last beat, and a two-minute task seldom lasts 120.0 s.
