@@ -78,7 +78,7 @@ def _changes(tests: pd.DataFrame, settings: SpectraSettings) -> str:
         else:
             unclear.append(f"{name} ({test.difference:+.0f}%, p = {test.p:.2g})")
     rest = f"no change survives Holm’s correction in {listed(unclear)}" if unclear else ""
-    return "; ".join(filter(None, (listed(clear) if clear else "", rest))) + "."
+    return "; ".join(filter(None, (listed(clear) if clear else "", rest))) + ". The p-values shown are uncorrected."
 
 
 def _without_empty_reason(table: pd.DataFrame) -> pd.DataFrame:
