@@ -3,27 +3,55 @@
 python benchmarks/detectors.py          the default, the papers' two, and the peers as their users run them
 python benchmarks/detectors.py --all    also each NeuroKit2 detector that the `detector` setting offers (slow)
 python benchmarks/detectors.py --more   the default on the second leads, and with the noise added to other records
-python benchmarks/detectors.py --scale  cost of long and fast-sampled recordings
+python benchmarks/detectors.py --scale  cost of long and fast-sampled recordings, each in a new process
+python benchmarks/detectors.py --screening  how much screening rejects, and how many planted faults it finds
 """
 
 import argparse
+import subprocess
+import sys
+import tempfile
 import time
-import tracemalloc
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.util import find_spec
+from pathlib import Path
 
 import neurokit2
 import numpy as np
 import wfdb
-from _measure import cpu_seconds, shared
+from _measure import shared
 
-from stressflow.io.model import Waveform
+from stressflow.io.model import BeatTimes, Waveform
+from stressflow.io.read import read_beats
+from stressflow.signals.beats import process_beats
 from stressflow.signals.ecg import process_ecg
+from stressflow.signals.model import Beats
+from stressflow.study.load import load_study
 from stressflow.study.settings.ecg import NEUROKIT_DETECTORS, EcgSettings
 
 RATE_HZ = 360
 TOLERANCE_S = 0.1
 BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
+# A job pays for its imports, and for the first touch of its memory.
+JOB = """
+import sys, time, tracemalloc
+import numpy as np
+values = np.load(sys.argv[1])
+started = time.process_time()
+from stressflow.io.model import Waveform
+from stressflow.signals.ecg import process_ecg
+from stressflow.study.settings.ecg import EcgSettings
+rate_hz = float(sys.argv[2])
+process_ecg(Waveform(values[: int(60 * rate_hz)], rate_hz), EcgSettings())
+ready = time.process_time()
+process_ecg(Waveform(values, rate_hz), EcgSettings())
+done = time.process_time()
+tracemalloc.start()
+process_ecg(Waveform(values, rate_hz), EcgSettings())
+peak_mb = (tracemalloc.get_traced_memory()[1] + values.nbytes) / 1e6
+print(f"{ready - started:.2f} s to start, then {done - ready:.2f} s of CPU and {peak_mb:.0f} MB of arrays")
+"""
 
 
 @dataclass(frozen=True)
@@ -32,7 +60,11 @@ class Record:
     beats_s: np.ndarray
 
 
-def read(folder, channel=0):
+Records = dict[str, Record]
+Detector = Callable[[np.ndarray], np.ndarray]
+
+
+def read(folder: str, channel: int = 0) -> Records:
     records = {}
     for header in sorted(shared("data", folder).glob("*.hea")):
         stem = str(header.with_suffix(""))
@@ -42,26 +74,26 @@ def read(folder, channel=0):
     return records
 
 
-def ours(detector):
-    def detect(values):
+def ours(detector: str) -> Detector:
+    def detect(values: np.ndarray) -> np.ndarray:
         beats = process_ecg(Waveform(values, RATE_HZ), EcgSettings(detector=detector))[1]
         return np.empty(0) if beats is None else beats.time_s
 
     return detect
 
 
-def neurokit_peer(values):
+def neurokit_peer(values: np.ndarray) -> np.ndarray:
     cleaned = neurokit2.ecg_clean(values, sampling_rate=RATE_HZ)
     return neurokit2.ecg_peaks(cleaned, sampling_rate=RATE_HZ)[1]["ECG_R_Peaks"] / RATE_HZ
 
 
-def sleepecg_peer(values):
+def sleepecg_peer(values: np.ndarray) -> np.ndarray:
     import sleepecg
 
     return sleepecg.detect_heartbeats(values, RATE_HZ) / RATE_HZ
 
 
-def errors_s(found_s, true_s):
+def errors_s(found_s: np.ndarray, true_s: np.ndarray) -> np.ndarray:
     """The timing error of each annotated beat that has a detection of its own within the tolerance."""
     if len(found_s) < 2:
         return np.empty(0)
@@ -72,7 +104,7 @@ def errors_s(found_s, true_s):
     return error_s[close][np.unique(nearest[close], return_index=True)[1]]
 
 
-def compare(title, records, detectors):
+def compare(title: str, records: Records, detectors: dict[str, Detector]) -> None:
     """Jitter is the SD of the timing error within a record. The detectors take turns, so that load hits all alike."""
     print(f"\n{title}: {len(records)} records, {sum(len(r.beats_s) for r in records.values())} beats")
     print(f"{'':24}     F1  false missed  jitter ms (median, mean)  CPU s  no beats")
@@ -96,10 +128,10 @@ def compare(title, records, detectors):
         )
 
 
-def with_noise(mitdb, nstdb, name):
+def with_noise(mitdb: Records, nstdb: Records, name: str) -> Records:
     """The record at the six noise levels: record 118's noise, scaled to this record's QRS amplitude."""
 
-    def height(record):
+    def height(record: Record) -> float:
         samples = np.rint(record.beats_s[1:301] * RATE_HZ).astype(int)
         return np.median(np.ptp(record.values[samples[:, None] + np.arange(-18, 19)], axis=1))
 
@@ -110,23 +142,57 @@ def with_noise(mitdb, nstdb, name):
     }
 
 
-def scale(values):
+def scale(values: np.ndarray) -> None:
     for hours, rate_hz in ((0.75, 2048), (2.4, 250), (24, 250)):
         once = np.interp(np.arange(0, len(values) / RATE_HZ, 1 / rate_hz), np.arange(len(values)) / RATE_HZ, values)
-        waveform = Waveform(np.resize(once, int(hours * 3600 * rate_hz)), rate_hz)
-        cost_s = cpu_seconds(lambda waveform=waveform: process_ecg(waveform, EcgSettings()))
-        tracemalloc.start()
-        process_ecg(waveform, EcgSettings())
-        peak_mb = (tracemalloc.get_traced_memory()[1] + waveform.values.nbytes) / 1e6
-        tracemalloc.stop()
-        print(f"{hours:g} h at {rate_hz} Hz: {cost_s:.2f} s of CPU, {peak_mb:.0f} MB of arrays")
+        with tempfile.TemporaryDirectory() as folder:
+            np.save(path := Path(folder, "ecg.npy"), np.resize(once, int(hours * 3600 * rate_hz)))
+            print(f"{hours:g} h at {rate_hz} Hz:", end=" ", flush=True)
+            subprocess.run([sys.executable, "-c", JOB, path, str(rate_hz)], check=True)
 
 
-def main():
+def planted(beats: Beats, fault: str, rng: np.random.Generator) -> tuple[BeatTimes, np.ndarray]:
+    """The beats with a fault at every fiftieth, and the time of the beat that should be labelled for each."""
+    at = np.arange(20, len(beats.time_s) - 20, 50)
+    at = at[np.isfinite(beats.nn_s[at[:, None] + np.arange(-2, 3)]).all(axis=1)]
+    time_s, opens = beats.time_s.copy(), np.isnan(beats.rr_s)
+    if fault == "missed":
+        wrong_s, time_s, opens = time_s[at + 1], np.delete(time_s, at), np.delete(opens, at)
+    elif fault == "extra":
+        wrong_s = time_s[at] - rng.uniform(0.3, 0.7, len(at)) * beats.rr_s[at]
+        time_s, opens = np.insert(time_s, at, wrong_s), np.insert(opens, at, False)
+    else:
+        time_s[at] -= rng.uniform(0.2, 0.4, len(at)) * beats.rr_s[at]
+        wrong_s = time_s[at]
+    return BeatTimes(time_s, np.where(opens, np.nan, np.diff(time_s, prepend=np.nan))), wrong_s
+
+
+def screening(name: str) -> None:
+    sources = [source for one in load_study(shared("studies", name, "study.yaml")).subjects for source in one.sources]
+    series = [process_beats(read_beats(source), EcgSettings())[1] for source in sources]
+    kept, known = (sum(np.isfinite(getattr(beats, part)).sum() for beats in series) for part in ("nn_s", "rr_s"))
+    print(f"{name}: {1 - kept / known:.2%} of {known} intervals rejected")
+    rng = np.random.default_rng(0)
+    for fault in ("missed", "extra", "ectopic"):
+        outcomes = []
+        for beats in series:
+            times, wrong_s = planted(beats, fault, rng)
+            screened = process_beats(times, EcgSettings())[1]
+            wrong = np.isin(screened.time_s, wrong_s)
+            outcomes += zip(np.isnan(screened.nn_s[wrong]), screened.label[wrong] == fault, strict=True)
+        left_out, named = np.mean(outcomes, axis=0)
+        print(f"  {len(outcomes)} planted {fault} beats: interval left out {left_out:.1%}, labelled so {named:.1%}")
+
+
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    for option in ("--all", "--more", "--scale"):
+    for option in ("--all", "--more", "--scale", "--screening"):
         parser.add_argument(option, action="store_true")
     options = parser.parse_args()
+    if options.screening:
+        for name in ("swell", "gudb"):
+            screening(name)
+        return
     mitdb, nstdb = read("mitdb"), read("nstdb")
     detectors = {"default": ours("default"), "NeuroKit2 clean, peaks": neurokit_peer}
     if options.scale:

@@ -59,18 +59,18 @@ def _at_rail(
     step = max(second // 100, 1)
     beside = values.take(runs + np.array([-step, step - 1]), mode="clip")
     level = values[runs[:, 0]]
-    # At the recording's own `extreme` one steep side is enough. `widest` is the largest range that makes it steep.
+    # At the recording's own `extreme` one steep side is enough.
     jumps = np.abs(beside - level[:, None])
-    tip = runs[:, 1] - runs[:, 0] < _SATURATED_S * second
-    widest = np.where(extreme, jumps.max(axis=1), jumps.min(axis=1)) / np.where(tip, _STEEP_TIP, _STEEP)
+    least = np.where(runs[:, 1] - runs[:, 0] < _SATURATED_S * second, _STEEP_TIP, _STEEP)
+    jump = np.where(extreme, jumps.max(axis=1), jumps.min(axis=1))
     # A cheap first sieve, since a coarse converter gives several runs a beat.
     starts = np.linspace(0, max(len(values) - 2 * second, 0), 50).astype(int)
-    steep = 2 * widest > np.median([np.nan_to_num(np.ptp(values[at : at + 2 * second])) for at in starts])
+    steep = jump > _STEEP / 2 * np.median([np.nan_to_num(np.ptp(values[at : at + 2 * second])) for at in starts])
     for index in np.flatnonzero(steep & ((beside[:, 0] > level) == (beside[:, 1] > level))):
         start, stop = runs[index]
         around = values[max(start - second // 2, 0) : stop + second // 2]
         low, high = np.fmin.reduce(around), np.fmax.reduce(around)
-        if level[index] in (low, high) and high - low < widest[index]:
+        if level[index] in (low, high) and jump[index] > least[index] * (high - low):
             wider = values[max(start - 30 * second, 0) : stop + 30 * second : 4 * step]
             at_rail[index] = np.count_nonzero(np.abs(wider - level[index]) < 0.02 * (high - low)) < 0.4 * len(wider)
     return at_rail

@@ -1,5 +1,6 @@
 """The methods paragraph for ECG and beats, written from the settings."""
 
+from stressflow.signals._screening import SPREAD_BEATS
 from stressflow.signals.model import ECG_RATE_HZ
 from stressflow.study.settings.ecg import EcgSettings
 
@@ -14,8 +15,8 @@ _DETECTORS = {
 def methods_text(settings: EcgSettings, waveforms: bool = True) -> str:
     """How the beats were obtained. `waveforms` is false for a study that has only beat times or intervals."""
     screening = (
-        "Intervals were screened by Berntson's criterion, from the quartile deviation of the nearest 91 successive "
-        "differences, and suspect beats were labelled missed, extra or ectopic by their pattern."
+        f"Intervals were screened by Berntson's criterion, from the quartile deviation of the nearest {SPREAD_BEATS} "
+        "successive differences, and suspect beats were labelled missed, extra or ectopic by their pattern."
         if settings.screening
         else "Intervals were not screened."
     )
@@ -44,4 +45,5 @@ def _waveform_text(settings: EcgSettings) -> str:
         f"The ECG was resampled to {ECG_RATE_HZ:g} Hz and cleaned with zero-phase Butterworth filters ({filters}). "
         f"{polarity} Beats were detected {detector}, and timed to below one sample by correlation with the "
         "recording's typical QRS complex. Missing, flat, clipped and noisy stretches were masked."
+        + (" Beats of another shape than their neighbours were labelled ectopic." if settings.screening else "")
     )

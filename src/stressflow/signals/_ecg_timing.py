@@ -15,7 +15,7 @@ _T_WAVE = slice(35, 90)
 _STRETCH_BEATS = 500
 _SMALLEST_R = 0.12
 """An upward wave below this share of the downward one is not taken for the R wave."""
-_SMALLEST_ODD_PEAK = 0.7
+_LARGEST_Q, _SMALLEST_ODD_PEAK = 0.5, 0.7
 _SAME_SHAPE, _SAME_KIND, _TRUE_KIND = 0.7, 0.85, 0.95
 _FURTHER_KINDS, _FEWEST_OF_A_KIND = 2, 5
 
@@ -33,14 +33,18 @@ class Timing:
 
 
 def is_inverted(ecg: Samples, beats: Indices, noise: Floats) -> bool:
-    """The R wave is the largest deflection, unless that is an S wave: after a fair one that points as the T does."""
+    """The R wave is the largest deflection, unless that is an S wave.
+
+    It is one if it follows a wave too large for a Q wave, or a fair one that points as the T wave does.
+    """
     half = _T_WAVE.stop + _PEAK_HALF
     shape = windows(ecg, _aligned(ecg, exemplars(beats, noise)), half).mean(axis=0)
     shape -= np.median(shape[half - 2 * _QRS_HALF : half + 2 * _QRS_HALF])
     main = half - _PEAK_HALF + int(np.abs(shape[half - _PEAK_HALF : half + _PEAK_HALF]).argmax())
     relative = shape / (shape[main] or 1)
     t_wave = relative[main:][_T_WAVE]
-    s_wave = -relative[main - _PEAK_HALF : main].min() > _SMALLEST_R and -t_wave.min() > t_wave.max()
+    earlier = -relative[main - _PEAK_HALF : main].min()
+    s_wave = earlier > _LARGEST_Q or (earlier > _SMALLEST_R and -t_wave.min() > t_wave.max())
     return bool(shape[main] < 0) != bool(s_wave)
 
 
@@ -53,21 +57,25 @@ def time_beats(ecg: Samples, beats: Indices, noise: Floats) -> Timing:
     np.subtract(ecg[2:], ecg[:-2], out=slopes[0, 1:-1])
     position, likeness, kinship = np.empty((3, len(beats)))
 
-    def slide(chosen: Indices, smallest_upward: float) -> tuple[Floats, Floats]:
+    def slide(chosen: Indices, smallest_upward: float) -> tuple[Floats, Floats, bool]:
         typical = _aligned(ecg, exemplars(beats[chosen], noise[chosen]))
         template = windows(slopes, typical, _QRS_HALF).mean(axis=1)
         correlation, matched = match(slopes, beats[chosen], template, np.ones((len(chosen), 1)), _REACH)
         shape = windows(ecg, typical, 2 * _PEAK_HALF).mean(axis=0, keepdims=True)
-        return correlation, matched + _peak_offset(shape, smallest_upward)
+        (offset,) = _peak_offset(shape, smallest_upward)
+        return correlation, matched + offset, bool(shape[0, 2 * _PEAK_HALF + round(offset)] > np.median(shape))
 
+    smallest_r = _SMALLEST_R
     for stretch in stretches(len(beats), _STRETCH_BEATS):
-        likeness[stretch], position[stretch] = slide(stretch, _SMALLEST_R)
+        likeness[stretch], position[stretch], on_r = slide(stretch, smallest_r)
+        # Each change between R and S wave shifts one interval, so a borderline R wave keeps the last choice.
+        smallest_r = _SMALLEST_R / 2 if on_r else _SMALLEST_R * 2
         kinship[stretch] = likeness[stretch]
         for _ in range(_FURTHER_KINDS):
             others = stretch[kinship[stretch] < _SAME_SHAPE]
             if len(others) < _FEWEST_OF_A_KIND:
                 break
-            correlation, timed = slide(others, _SMALLEST_ODD_PEAK)
+            correlation, timed, _ = slide(others, _SMALLEST_ODD_PEAK)
             kin = correlation > _SAME_KIND
             # Bursts of noise resemble each other too, but not as closely as beats do.
             if kin.sum() < _FEWEST_OF_A_KIND or np.median(correlation[kin]) < _TRUE_KIND:

@@ -13,7 +13,7 @@ LABEL_TYPE = "<U12"
 SPREAD_BEATS = 91
 _LEVEL_BEATS = 11
 _WIDEST_CRITERION = 0.3
-_MISSED_RATIO = 1.6
+_MISSED_RATIO, _LONE_MISSED_RATIO = 1.6, 1.4
 _SHORTEST_S = 0.2
 
 
@@ -35,7 +35,7 @@ def running_quantiles(
     return [np.interp(at, centres, windows[:, round(q * (width - 1))]) for q in quantiles]
 
 
-def criterion_s(rr_s: Floats, median_s: Floats) -> Floats:
+def _criterion_s(rr_s: Floats, median_s: Floats) -> Floats:
     """The successive difference above which an interval is suspect: (MED + MAD) / 2."""
     lower, upper = running_quantiles(np.diff(rr_s, prepend=np.nan), SPREAD_BEATS, [0.25, 0.75], stride=5)
     deviation = np.nan_to_num((upper - lower) / 2)
@@ -52,7 +52,7 @@ def screen(rr_s: Floats) -> NDArray[np.str_]:
     before, after = _previous(rr_s), _next(rr_s)
     # The mean of two intervals is the sinus interval even where every other beat is early.
     (level,) = running_quantiles(np.where(np.isnan(after), rr_s, (rr_s + after) / 2), _LEVEL_BEATS, [0.5])
-    limit = criterion_s(rr_s, level)
+    limit = _criterion_s(rr_s, level)
     jump_in = rr_s - np.where(np.isnan(before), level, before)
     jump_out = np.where(np.isnan(after), level, after) - rr_s
     shortfall = (level - rr_s) / limit
@@ -61,7 +61,12 @@ def screen(rr_s: Floats) -> NDArray[np.str_]:
     extra = (misfit < limit) & ~(_previous(misfit) <= misfit) & ~(_next(misfit) < misfit)
     missed = (rr_s > _MISSED_RATIO * level) & ((jump_in > limit) | (jump_out < -limit))
     late = (jump_in > limit) & (shortfall < -0.75) & (_next(shortfall) > 0.75) & ~missed
-    early = (jump_in < -limit) & (((shortfall > 0.5) & (jump_out > limit)) | (shortfall > 1.5))
+    # Where breathing swings the rate widely, two short intervals can add up to much less than twice the level.
+    missed |= (rr_s > _LONE_MISSED_RATIO * level) & (jump_in > limit) & (jump_out < -limit) & ~late
+    early = (jump_in < -limit) & (jump_out > limit) & (shortfall > 0.5)
+    early |= ((jump_in < -limit) | (jump_out > limit)) & (shortfall > 1.5)
+    # A beat that is only a little early shows most in the jump to its pause, between two smaller falls.
+    early |= (jump_out > 1.5 * limit) & (jump_in < -0.6 * limit) & (_next(jump_out) < -0.6 * limit) & (shortfall > 0.5)
     for _ in range(_LEVEL_BEATS // 2):
         early |= _follows(early) & (shortfall > 1)
     late &= ~_follows(early)
