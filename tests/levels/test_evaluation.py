@@ -13,6 +13,7 @@ from sklearn.svm import SVC
 
 from stressflow.learning.scores import score_confusion
 from stressflow.learning.splits import subject_folds
+from stressflow.levels._plan import plan_for
 from stressflow.levels.classifiers import fit_classifier, tune_svm
 from stressflow.levels.evaluation import Design, cross_validate, cross_validate_headline
 from stressflow.levels.features import FEATURE_SETS, FEATURES
@@ -74,6 +75,12 @@ def test_a_class_of_one_subject_is_left_out_and_one_subject_says_what_it_needs(c
     assert by_subject.test is None
     assert "two usable subjects" in by_subject.reason
     assert len(at_random.test.truth) == 3
+
+
+def test_a_baseline_that_one_subject_alone_has_does_not_lead(cohort):
+    theirs = cohort["subject"] == "000"
+    assert plan_for(cohort[theirs | (cohort["calibration"] != "baseline")], 3).calibration == "none"
+    assert plan_for(cohort[theirs], 3).calibration == plan_for(cohort, 3).calibration == "baseline"
 
 
 def test_training_is_capped_but_every_window_is_tested(cohort, conditions, quick):

@@ -30,6 +30,8 @@ class Plan:
 
 def plan_for(windows: pd.DataFrame, classes: int) -> Plan:
     calibrated = windows[windows["calibration"] == "baseline"].dropna(subset=list(FEATURE_SETS["core"]), how="all")
+    # The split by subject needs a class in two people.
+    testable = calibrated.groupby("condition")["subject"].nunique() >= min(2, windows["subject"].nunique())
     common = set(available_features(windows, "extended"))
     heart, breath = bool(common & set(ECG)), bool(common & set(RSP))
     main = "all" if heart and breath else "ecg" if heart else "rsp" if breath else "eda"
@@ -39,7 +41,7 @@ def plan_for(windows: pd.DataFrame, classes: int) -> Plan:
     }
     sets = [name for features, name in distinct.items() if features]
     return Plan(
-        "baseline" if calibrated["condition"].nunique() > 1 else "none",
+        "baseline" if testable.sum() > 1 else "none",
         main,
         tuple(name for name in FEATURE_SETS if name in sets),
         "binary" if classes > 2 else "levels",

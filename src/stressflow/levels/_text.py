@@ -70,8 +70,8 @@ def further_findings(results: Results) -> Iterator[str]:
         )
     if results.plan.calibration != "baseline":
         yield (
-            "Calibration against a baseline was not possible: it needs `conditions: baseline`, and windows of two "
-            "classes beyond the calibration stretch. The results for new people are therefore uncalibrated."
+            "Calibration against a baseline was not possible: it needs `conditions: baseline`, and subjects with "
+            "two classes beyond their calibration stretch. The results for new people are therefore uncalibrated."
         )
 
 

@@ -82,7 +82,8 @@ def cross_validate_headline(
     data = _Labelled.of(scorable, classes, design, _MOST_HEADLINE_FOLDS, settings)
     results = list(_headline_folds(data, settings))
     if not any(len(result.fold.test) for result in results):
-        return Outcome(design, HEADLINE, data.reason or "no signal has windows of every class to train on")
+        reason = "no signal has windows of every class to train on" if data.folds else data.reason
+        return Outcome(design, HEADLINE, reason)
     return data.outcome(design, HEADLINE, results)
 
 
