@@ -194,7 +194,7 @@ def _with_opening_beats(end_s: Floats, rr_s: Floats) -> tuple[Floats, Floats]:
 
 def _on_clock(time_s: Floats, rr_s: Floats, start_s: float) -> BeatTimes:
     time_s = time_s + (-time_s[0] if time_s[0] > _UNIX_TIME_FROM_S else start_s)
-    inside = time_s > -1e-9
+    inside = (time_s > -1e-9) & (np.diff(time_s, prepend=-np.inf) > 0)
     if not inside.any():
         raise InputError("all of its beats come before the recording's start")
     if not time_s[-1] <= MAX_DURATION_S:

@@ -1,7 +1,9 @@
 """BIOPAC AcqKnowledge files, through bioread."""
 
+import io
 import logging
 import math
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,23 @@ _FORMAT = "a BIOPAC file"
 _NEW_SEGMENT = "apnd"
 # The library lays out one period of the interleaving in memory. AcqKnowledge divides a rate by 512 at most.
 _MOST_RATE_DIVISOR = 1 << 16
+_MOST_VISITS = 300
+
+
+class _GuardedFile(io.BufferedReader):
+    """Given a damaged count or length, the library reads the same place, or past the end, for hours."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        self._size = path.stat().st_size
+        self._visits: Counter[int] = Counter()
+
+    def read(self, size: int | None = -1) -> bytes:
+        place = min(self.tell(), self._size)
+        self._visits[place] += 1
+        if self._visits[place] > _MOST_VISITS:
+            raise EOFError("its headers lead nowhere")
+        return super().read(min(size or 0, self._size))
 
 
 def open_acq(path: Path) -> Contents:
@@ -23,7 +42,7 @@ def open_acq(path: Path) -> Contents:
 
     # It logs what it cannot read, and carries on. The checks below say it once, with the file's name.
     logging.getLogger("bioread").setLevel(logging.CRITICAL)
-    with path.open("rb") as file, library_errors(_FORMAT):
+    with _GuardedFile(path) as file, library_errors(_FORMAT):
         reader = Reader.read_headers(file)
         _check_headers(path, reader)
     stored = reader.datafile.channels
@@ -31,8 +50,8 @@ def open_acq(path: Path) -> Contents:
     joins_s = [marker.onset_s for code, marker in markers if code == _NEW_SEGMENT]
 
     def load(index: int) -> Samples:
-        with library_errors(_FORMAT):
-            channel = Reader.read(path, [index]).datafile.channels[index]
+        with _GuardedFile(path) as file, library_errors(_FORMAT):
+            channel = Reader.read(file, [index]).datafile.channels[index]
         if len(channel.raw_data) != channel.point_count:
             raise InputError(f"damaged: {channel.name!r} does not hold the samples that its header lists")
         values = channel.raw_data.astype(np.float64)

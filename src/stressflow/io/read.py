@@ -97,7 +97,11 @@ def companion_files(path: str | Path) -> list[str]:
 def read_annotations(path: str | Path) -> list[Annotation]:
     """The markers and events that are stored in a recording or beside it, in order of time."""
     with naming(path):
-        return sorted(open_file(Path(path)).annotations(), key=lambda annotation: annotation.onset_s)
+        annotations = open_file(Path(path)).annotations()
+        for annotation in annotations:
+            if not np.isfinite(annotation.onset_s + annotation.duration_s):
+                raise InputError(f"damaged: the marker {annotation.text[:40]!r} is at no finite time")
+    return sorted(annotations, key=lambda annotation: annotation.onset_s)
 
 
 def _waveform_plan(contents: Contents, source: Source) -> tuple[int, float, str]:
