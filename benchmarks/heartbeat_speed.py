@@ -4,11 +4,10 @@ import os
 import sys
 import tempfile
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import pointprocess
 from _measure import cpu_seconds, shared
+from _pointprocess_peer import peer_seconds
 
 from stressflow.heartbeat.filters import track_published
 from stressflow.signals.model import NORMAL, Beats, Quality, Recording
@@ -46,20 +45,6 @@ job_cost(1, 0.02)  # Compiles the kernels, if they are not yet cached.
 for count, hours in ((1, 0.02), (3, 0.75), (1, 2.4), (1, 24)):
     seconds, peak_mb = job_cost(count, hours)
     print(f"a subject's job, {count} × {60 * hours:g} min: {seconds:.1f} s with imports, {peak_mb:.0f} MB", flush=True)
-
-
-def peer_seconds(beats_s: np.ndarray) -> float:
-    """Its progress bar, which C++ writes to standard output, is discarded."""
-    density = pointprocess.Distributions.InverseGaussian
-    terminal = os.dup(1)
-    try:
-        with Path(os.devnull).open("w") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
-        return cpu_seconds(
-            lambda: pointprocess.compute_full_regression(beats_s, 60.0, 0.005, 9, True, True, 0.02, density, 1000), 1
-        )
-    finally:
-        os.dup2(terminal, 1)
 
 
 # The first block that the peer gets through, joined across gaps. Both give μ and κ at every 5 ms bin.

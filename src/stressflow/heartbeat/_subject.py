@@ -76,7 +76,7 @@ def _series(
     """A row for each beat, with what was predicted for the interval that ends at it."""
     order = min(settings.order, len(comparison.tracks["published"]) - 1)
     condition = condition_at(subject.events_of(recording), beats.time_s - np.nan_to_num(beats.nn_s), beats.time_s)
-    columns = {"recording": recording, "time_s": beats.time_s, "condition": condition}
+    columns: dict[str, object] = {"recording": recording, "time_s": beats.time_s, "condition": condition}
     columns |= {"rr_s": beats.nn_s, "order": order, "whole_history": has_history(beats.nn_s, order)}
     for model, criterion in zip(MODELS, ("selected_rss", "selected"), strict=True):
         tracks, fits = comparison.tracks[model], comparison.fits[comparison.fits["model"] == model]

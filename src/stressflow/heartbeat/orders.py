@@ -1,6 +1,6 @@
 """Both filters at every order, and the choice between orders by AIC."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,13 +62,13 @@ def compare_orders(time_s: NDArray[np.float64], nn_s: NDArray[np.float64], setti
         reason = str(error)
     rows = []
     for model in MODELS:
-        fitted = [_scores(nn_s, track) for track in tracks[model]]
+        fitted: list[Mapping[str, object]] = [_scores(nn_s, track) for track in tracks[model]]
         if fitted:
             criteria = _whole_series(nn_s, len(fitted) - 1) if model == "published" else _predictive(tracks[model])
             table = pd.concat([pd.DataFrame(fitted), pd.DataFrame(criteria)], axis=1)
             fitted = _ranked(_ranked(table, ""), "_rss").to_dict("records")
         fitted += [{"reason": reason, "selected": False, "selected_rss": False}] * (len(orders) - len(fitted))
-        rows += [{"model": model, "order": order, "reason": ""} | row for order, row in enumerate(fitted)]
+        rows += [{"model": model, "order": order, "reason": "", **row} for order, row in enumerate(fitted)]
     return Comparison(pd.DataFrame(rows, columns=list(FIT_COLUMNS)), tracks)
 
 

@@ -28,7 +28,7 @@ def draw_ks(axes: Axes, curves: Mapping[str, NDArray[np.float64]], colours: Sequ
     if not drawn:
         return pd.DataFrame(columns=["model", "uniform", "rescaled"])
     bound = min(bounds)
-    band = {"color": GREY, "alpha": 0.35, "linewidth": 0, "label": f"95% bound: {bound:.3f}"}
-    axes.fill_between([0, 1], [-bound, 1 - bound], [bound, 1 + bound], **band)
+    label = f"95% bound: {bound:.3f}"
+    axes.fill_between([0, 1], [-bound, 1 - bound], [bound, 1 + bound], color=GREY, alpha=0.35, linewidth=0, label=label)
     axes.legend(loc="upper left", fontsize=7, handlelength=1, borderaxespad=0.1)
     return pd.concat(drawn, ignore_index=True)
