@@ -42,7 +42,7 @@ def find_grid(times: Floats) -> Grid | None:
         return None
     # Single precision is ample for a step, and halves what a day's recording needs.
     steps = np.subtract(times[1:], times[:-1], out=np.empty(len(times) - 1, np.float32), casting="same_kind")
-    probes = np.unique(np.linspace(0, len(steps) - 1, min(len(steps), _PROBES)).astype(np.intp))
+    probes = np.linspace(0, len(steps) - 1, min(len(steps), _PROBES)).round().astype(np.intp)
     rising = steps[probes][steps[probes] > 0]
     if not len(rising) or steps.min() < 0 or not np.isfinite(steps.max()):
         return None

@@ -78,6 +78,8 @@ def open_e4(path: Path, head: list[str]) -> Contents:
         raise InputError("this Empatica E4 file has a header and no data")
     layout = find_layout(["time,IBI" if intervals else "value", *head[skipped:]])
     width = len(layout.numeric)
+    names: tuple[str, ...]
+    units: tuple[str, ...]
     if intervals:
         names, units, rate_hz = ("time", "IBI"), ("s", "s"), None
     else:

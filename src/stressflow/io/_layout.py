@@ -76,7 +76,7 @@ def find_layout(lines: list[str]) -> Layout:
     elif above and set(top[0]) - {""} == {"-"} and not any("-" in row for row in top[1:]):
         # A row of units, none of which is known.
         top, first = top[1:], first + 1
-    elif len(above) > 1 and _is_spoilt_row(*(split_cells(line, separator) for line in above[-2:]), width):
+    elif len(above) > 1 and _is_spoilt_row(above[-2], above[-1], separator, width):
         above, first = above[:-1], first - 1
     columns = list(zip(*(row for row in top + table if len(row) == width), strict=True))
     names, units = _header(above, separator, width, tuple(index for index in numeric if any(columns[index])))
@@ -98,8 +98,9 @@ def find_layout(lines: list[str]) -> Layout:
     )
 
 
-def _is_spoilt_row(header: list[str], row: list[str], width: int) -> bool:
+def _is_spoilt_row(header_line: str, line: str, separator: str | None, width: int) -> bool:
     """A first row with a bad cell must be refused like any other, and not taken for the header."""
+    header, row = split_cells(header_line, separator), split_cells(line, separator)
     named = any(is_time(name) or likely_kind(name) for name in header)
     one_word = width > 1 or " " not in split_unit(" ".join(header))[0]
     fits = width == 1 or len(header) == len(row) == width

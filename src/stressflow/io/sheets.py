@@ -69,6 +69,7 @@ def read_text(path: str | Path) -> str:
 def read_sheet(path: str | Path, known_columns: Iterable[str]) -> Sheet:
     """Read a table. Its header is the row that has the most `known_columns`, in whatever case or spacing."""
     known = {_key(name): name for name in known_columns}
+    notes: list[str] = []
     with naming(path):
         with Path(path).open("rb") as file:
             start = file.read(4)
@@ -76,7 +77,7 @@ def read_sheet(path: str | Path, known_columns: Iterable[str]) -> Sheet:
             raise InputError("it is an old Excel workbook (.xls), or has a password; save it as .xlsx or .tsv")
         if start == b"PK\x03\x04":
             rows, typed = max(_worksheets(Path(path)), key=lambda sheet: _header(sheet[0], known)[0])
-            separator, notes = None, []
+            separator = None
         else:
             rows, separator, notes = _text_rows(Path(path), known)
             typed = {cell for _, cells in rows[_header(rows, known)[1] :] for cell in cells}
