@@ -34,7 +34,7 @@ def assert_finds(breaths, peaks_s, within_s=0.3):
 
 
 @DETECTORS
-@pytest.mark.parametrize("rate_hz", [4, 15.5, 25, 33.3, 125, 2048])
+@pytest.mark.parametrize("rate_hz", [3.5, 3.90625, 15.5, 25, 33.3, 125, 2048])
 def test_any_rate_gives_the_same_breaths(rate_hz, detector):
     values, peaks_s = breathing(rate_hz, noise=0.005)
     quality, breaths, clean = process_rsp(Waveform(values, rate_hz, "V"), RspSettings(detector=detector))

@@ -16,7 +16,7 @@ from stressflow.signals.model import Breaths, Mask, Quality
 from stressflow.study.model import Edit
 from stressflow.study.settings.rsp import RspSettings
 
-_LOWEST_RATE_HZ = 4.0
+_LOWEST_RATE_HZ = 3.5  # The fastest breaths need it, and BIOPAC’s usual 3.9 Hz must pass.
 _HIGHEST_KEPT_RATE_HZ = 25.0
 _LOW_PASS_HZ = 1.5
 _SHORTEST_STRETCH_S = 4.0
