@@ -1,10 +1,6 @@
 """Accuracy, timing jitter and cost of every beat detector on the MIT-BIH and noise stress test records.
 
-python benchmarks/detectors.py          the default, the papers' two, and the peers as their users run them
-python benchmarks/detectors.py --all    also each NeuroKit2 detector that the `detector` setting offers (slow)
-python benchmarks/detectors.py --more   the default on the second leads, and with the noise added to other records
-python benchmarks/detectors.py --scale  cost of long and fast-sampled recordings, each in a new process
-python benchmarks/detectors.py --screening  how much screening rejects, and how many planted faults it finds
+With no option: the default, the papers' detectors, and the peers as their users run them.
 """
 
 import argparse
@@ -64,13 +60,14 @@ Records = dict[str, Record]
 Detector = Callable[[np.ndarray], np.ndarray]
 
 
-def read(folder: str, channel: int = 0) -> Records:
+def read(folder: str, minutes: float, channel: int = 0) -> Records:
     records = {}
     for header in sorted(shared("data", folder).glob("*.hea")):
         stem = str(header.with_suffix(""))
         marks = wfdb.rdann(stem, "atr")
-        values = wfdb.rdrecord(stem, channels=[channel]).p_signal[:, 0]
-        records[header.stem] = Record(values, marks.sample[np.isin(marks.symbol, BEAT_SYMBOLS)] / RATE_HZ)
+        values = wfdb.rdrecord(stem, channels=[channel]).p_signal[: round(minutes * 60 * RATE_HZ), 0]
+        beats = marks.sample[np.isin(marks.symbol, BEAT_SYMBOLS) & (marks.sample < len(values))]
+        records[header.stem] = Record(values, beats / RATE_HZ)
     return records
 
 
@@ -110,7 +107,7 @@ def compare(title: str, records: Records, detectors: dict[str, Detector]) -> Non
     print(f"{'':24}     F1  false missed  jitter ms (median, mean)  CPU s  no beats")
     rows = {name: [] for name in detectors}
     for detect in detectors.values():
-        detect(next(iter(records.values())).values[: 400 * RATE_HZ])
+        detect(next(iter(records.values())).values[: 60 * RATE_HZ])
     for record in records.values():
         for name, detect in detectors.items():
             started = time.process_time()
@@ -185,20 +182,26 @@ def screening(name: str) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    for option in ("--all", "--more", "--scale", "--screening"):
-        parser.add_argument(option, action="store_true")
+    parser = argparse.ArgumentParser(description=__doc__)
+    for option, text in {
+        "--all": "also each NeuroKit2 detector that the `detector` setting offers (ten minutes on whole records)",
+        "--more": "the default on the second leads, and with the noise added to other records",
+        "--scale": "cost of long and fast-sampled recordings, each in a new process",
+        "--screening": "how much screening rejects, and how many planted faults it finds",
+    }.items():
+        parser.add_argument(option, action="store_true", help=text)
+    parser.add_argument("--minutes", type=float, default=60, help="use only this much of each record")
     options = parser.parse_args()
     if options.screening:
         for name in ("swell", "gudb"):
             screening(name)
         return
-    mitdb, nstdb = read("mitdb"), read("nstdb")
+    mitdb, nstdb = read("mitdb", options.minutes), read("nstdb", options.minutes)
     detectors = {"default": ours("default"), "NeuroKit2 clean, peaks": neurokit_peer}
     if options.scale:
         scale(mitdb["101"].values)
     elif options.more:
-        compare("mitdb, second lead", read("mitdb", channel=1), detectors)
+        compare("mitdb, second lead", read("mitdb", options.minutes, channel=1), detectors)
         for name in ("119", "115", "122", "215"):
             compare(f"{name} with added noise", with_noise(mitdb, nstdb, name), detectors)
     else:

@@ -62,6 +62,12 @@ def test_a_beat_missed_between_two_short_intervals_is_found():
     assert rejected(process(np.cumsum(rr_s))[1]) == {50: "missed"}
 
 
+def test_a_sudden_slowing_that_lasts_is_not_a_missed_beat():
+    rr_s = np.full(100, 0.8)
+    rr_s[47:53] = [0.68, 0.7, 0.79, 1.19, 1.0, 0.94]
+    assert rejected(process(np.cumsum(rr_s))[1]) == {}
+
+
 def test_constant_intervals_are_all_normal():
     quality, beats = process(np.arange(100) * 0.8)
     assert rejected(beats) == {}

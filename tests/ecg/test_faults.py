@@ -1,8 +1,11 @@
 """Damaged, short and absent ECG: what is masked, and what is refused with a reason."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 
+from stressflow.signals._ecg_faults import _constant_runs
 from stressflow.signals.masks import touches
 from stressflow.study.model import Edit
 
@@ -35,6 +38,13 @@ def test_a_damaged_stretch_is_masked_and_nothing_spans_it(heart, kind):
     normal_s = beats.time_s[beats.label == "normal"]
     assert np.abs(normal_s[:, None] - true_s).min(axis=1).max() < 0.001
     assert len(normal_s) >= np.count_nonzero((true_s < 38) | (true_s > 62))
+
+
+@pytest.mark.parametrize("shortest", [4, 5, 8])
+def test_constant_runs_equal_brute_force(shortest):
+    values = np.random.default_rng(shortest).integers(2, size=5000).astype(float)
+    runs = [list(run) for _, run in groupby(range(len(values)), values.__getitem__)]
+    assert _constant_runs(values, shortest) == [(run[0], run[-1] + 1) for run in runs if len(run) >= shortest]
 
 
 def test_missing_samples_stay_missing_in_the_trace_and_the_input_is_untouched(heart):

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from stressflow.io.model import Waveform
 from stressflow.signals._ecg_filters import Samples
+from stressflow.signals._ecg_shapes import windows
 from stressflow.signals.masks import masks_from_flags, merged
 from stressflow.signals.model import Mask
 
@@ -32,7 +33,8 @@ def find_faults(waveform: Waveform) -> tuple[list[Mask], list[Mask]]:
     # A coarse converter rests on one value between most beats; there only a long rest is a fault.
     rests = np.count_nonzero((length_s >= _RARE_FLAT_S) & (length_s < _FLAT_S))
     flat = length_s >= (_RARE_FLAT_S if rests <= max(_RARE_PER_S * waveform.duration_s, 2) else _FLAT_S)
-    low, high = values.min(where=present, initial=np.inf), values.max(where=present, initial=-np.inf)
+    measured = values[present] if masks else values
+    low, high = measured.min(), measured.max()
     extreme = np.isin(values[runs[:, 0]], (low, high)) & (low < high)
     masks += _joined(runs[flat & ~extreme] / rate_hz, 0.0, FLAT) + _joined(runs[flat & extreme] / rate_hz, 0.0, CLIPPED)
     brief = np.flatnonzero(~flat)
@@ -64,8 +66,8 @@ def _at_rail(
     least = np.where(runs[:, 1] - runs[:, 0] < _SATURATED_S * second, _STEEP_TIP, _STEEP)
     jump = np.where(extreme, jumps.max(axis=1), jumps.min(axis=1))
     # A cheap first sieve, since a coarse converter gives several runs a beat.
-    starts = np.linspace(0, max(len(values) - 2 * second, 0), 50).astype(int)
-    steep = jump > _STEEP / 2 * np.median([np.nan_to_num(np.ptp(values[at : at + 2 * second])) for at in starts])
+    excerpts = windows(values, np.linspace(second, len(values) - second, 50).astype(int), second)
+    steep = jump > _STEEP / 2 * np.median(np.nan_to_num(np.ptp(excerpts, axis=1)))
     for index in np.flatnonzero(steep & ((beside[:, 0] > level) == (beside[:, 1] > level))):
         start, stop = runs[index]
         around = values[max(start - second // 2, 0) : stop + second // 2]
@@ -78,13 +80,18 @@ def _at_rail(
 
 @njit(cache=True)
 def _constant_runs(values: NDArray[np.floating], shortest: int) -> list[tuple[int, int]]:
+    """Start and stop of each run of at least `shortest` equal samples. Such a run holds two samples of the stride."""
     runs = []
-    start = 0
-    for index in range(1, len(values) + 1):
-        if index == len(values) or values[index] != values[start]:
-            if index - start >= shortest:
-                runs.append((start, index))
-            start = index
+    stride, stop = shortest // 2, 0
+    for index in range(0, len(values) - stride, stride):
+        if index >= stop and values[index] == values[index + stride]:
+            start, stop = index, index + 1
+            while start and values[start - 1] == values[index]:
+                start -= 1
+            while stop < len(values) and values[stop] == values[index]:
+                stop += 1
+            if stop - start >= shortest:
+                runs.append((start, stop))
     return runs
 
 

@@ -23,7 +23,7 @@ from stressflow.study.settings.ecg import EcgSettings
 _SOME_NOISE, _HEAVY_NOISE = 0.17, 0.42
 _ALIKE = 0.8
 _SHORTEST_CLEAR_S = 3.0
-_FEWEST_BEATS = 3
+_FEWEST_BEATS, _FEW_BEATS = 3, 30
 _LUCKY_S = 20.0
 _MOST_IRREGULAR = 0.27
 _LEAST_SHARPNESS, _LARGEST_SHIFT = 0.05, 0.5
@@ -142,7 +142,8 @@ def why_unusable(found: Survey | None, raw: Samples, rate_hz: float) -> str:
         return _wrong_rate(raw, rate_hz) or f"no heartbeat at {rate_hz:g} Hz: it has fewer than {_FEWEST_BEATS} peaks"
     absent = found.no_heartbeat()
     # At a rate several times too high, every second beat can pass for a noisy heartbeat.
-    doubtful = absent or unusual(found.bpm) or found.noise > _SOME_NOISE or found.clear_fraction < 0.9
+    noisy = found.noise > 0.25 or found.clear_fraction < 0.5
+    doubtful = absent or noisy or unusual(found.bpm) or len(found.detection.beats) < _FEW_BEATS
     if doubtful and (message := _wrong_rate(raw, rate_hz)):
         return message
     if impossible(found.bpm) and not absent:

@@ -62,7 +62,7 @@ def screen(rr_s: Floats) -> NDArray[np.str_]:
     missed = (rr_s > _MISSED_RATIO * level) & ((jump_in > limit) | (jump_out < -limit))
     late = (jump_in > limit) & (shortfall < -0.75) & (_next(shortfall) > 0.75) & ~missed
     # Where breathing swings the rate widely, two short intervals can add up to much less than twice the level.
-    missed |= (rr_s > _LONE_MISSED_RATIO * level) & (jump_in > limit) & (jump_out < -limit) & ~late
+    missed |= (rr_s > _LONE_MISSED_RATIO * np.maximum.reduce([before, level, after])) & (jump_in > limit) & ~late
     early = (jump_in < -limit) & (jump_out > limit) & (shortfall > 0.5)
     early |= ((jump_in < -limit) | (jump_out > limit)) & (shortfall > 1.5)
     # A beat that is only a little early shows most in the jump to its pause, between two smaller falls.
