@@ -26,7 +26,7 @@ from stressflow.signals._pipeline import process_subject
 from stressflow.study.load import load_study
 from stressflow.study.model import Study
 
-# The headline model was chosen on 60 s windows. These cut the same recordings, and the baseline, at other places.
+# The headline model was chosen on 60 s windows. These cut the same recordings, and the baseline, elsewhere.
 OTHER_WINDOWS_S = (30.0, 40.0, 50.0)
 SHUFFLES = 3
 

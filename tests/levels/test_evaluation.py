@@ -93,7 +93,7 @@ def test_training_is_capped_but_every_window_is_tested(cohort, conditions, quick
 @pytest.mark.parametrize("classes", [2, 3])
 def test_the_headline_is_scikit_learns_logistic_regression(cohort, conditions, quick, classes):
     names = conditions.levels[:classes]
-    windows = cohort[(cohort["calibration"] == "none") & cohort["condition"].isin(names)]
+    windows = cohort[(cohort["calibration"] == "recording") & cohort["condition"].isin(names)]
     x, y = windows[list(FEATURE_SETS["core"])], windows["condition"].map(names.index)
     peer = make_pipeline(StandardScaler(), LogisticRegression(class_weight="balanced")).fit(x, y)
     assert fit_headline(windows, names, quick).probabilities(windows)[0] == pytest.approx(

@@ -79,10 +79,16 @@ def test_both_rsa_rates_are_the_breathing_rate_whatever_the_heart_rate(per_minut
 def test_the_core_features_show_neither_a_windows_length_nor_a_trend():
     steady = heart(lambda t: 0.8 + 0.03 * np.sin(1.6 * t))
     rising = heart(lambda t: 0.8 + 0.03 * np.sin(1.6 * t) + 0.002 * (30 - t))
-    core = list(FEATURE_SETS["core"][:4])
+    core = ["log_heart_rate", "log_detrended_sdnn", "log_rsa_centroid", "log_rsa_rate_absolute"]
     full, short = measure(steady, [0, 0], [60, 54])[core].to_numpy()
     assert short == pytest.approx(full, abs=0.02)
     assert measure(rising, [0], [60])[core].to_numpy()[0] == pytest.approx(full, abs=0.04)
+
+
+@pytest.mark.parametrize("ratio", [0.8, 1.25])
+def test_the_departure_of_heart_rate_is_the_same_up_and_down(ratio):
+    rest, task = (measure(heart(lambda t, rr=rr: rr + 0.01 * np.sin(t)), [0], [60]) for rr in (0.8, 0.8 * ratio))
+    assert calibrate(task, rest)["log_heart_rate_departure"][0] == pytest.approx(np.log(1.25), abs=0.002)
 
 
 def test_a_rejected_beat_reaches_no_feature(person):
@@ -93,7 +99,7 @@ def test_a_rejected_beat_reaches_no_feature(person):
         measure(replace(recording, beats=replace(recording.beats, label=label, rr_s=rr)), [0], [60])
         for rr in (recording.beats.rr_s, rr_s)
     )
-    assert plain[list(FEATURES)].notna().all(axis=None)
+    assert calibrate(plain, plain).notna().all(axis=None)
     assert plain.equals(wild)
 
 

@@ -19,7 +19,13 @@ ECG = (*(f"rr_{name}" for name in _STATISTICS), "rr_variance", "heart_rate_mean"
 """Table 1 of the paper. Before calibration, intervals are in ms and rates per minute."""
 RSP = (*(f"{series}_{name}" for series in _BREATH_SERIES for name in _STATISTICS), "breath_rate_mean")
 """Table 2. Before calibration, durations are in seconds, RSA is in ms and stretch is in the signal's unit."""
-_CORE_HRV = ("log_heart_rate", "log_detrended_sdnn", "log_rsa_centroid", "log_rsa_rate_absolute")
+_CORE_HRV = (
+    "log_heart_rate",
+    "log_heart_rate_departure",
+    "log_detrended_sdnn",
+    "log_rsa_centroid",
+    "log_rsa_rate_absolute",
+)
 HRV = (*_CORE_HRV, "log_rmssd", "log_lf", "log_hf")
 BREATHING = ("log_breath_rate", "log_stretch", "cycle_variation")
 EDA = ("log_tonic", "log_phasic", "root_response_rate", "log_response_sum")
@@ -64,11 +70,12 @@ def calibrate(measured: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
     """`FEATURES` of the measured windows, relative to the same person's reference windows.
 
     The paper's features become those of base series z-scored over the reference (its Eq. 1). Ours are mostly
-    logarithms, and lose their mean over the reference, but for the one named absolute. A feature with no reference
-    is NaN.
+    logarithms, and lose their mean over the reference, but for the one named absolute. The departure is the size of
+    the change in heart rate, up or down, and exists only here. A feature with no reference is NaN.
     """
     columns = {name: measured[name] - reference[name].mean() for name in (*HRV, *BREATHING, *EDA)}
     columns |= {name: measured[name] for name in ("lf_hf", "log_rsa_rate_absolute")}
+    columns["log_heart_rate_departure"] = columns["log_heart_rate"].abs()
     for series in _SERIES:
         centre, scale = _pooled(reference[[f"{series}_{name}" for name in ("count", "mean", "sd")]].dropna().to_numpy())
         for name in (*ECG, *RSP):

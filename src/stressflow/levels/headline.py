@@ -39,7 +39,8 @@ def fit_headline(windows: pd.DataFrame, classes: Sequence[str], settings: Levels
 
 
 def _fit_rule(signals: tuple[str, ...], table: pd.DataFrame, labels: NDArray[np.intp], c: float) -> LinearRule:
-    centre, spread = table.mean().fillna(0), table.std(ddof=0)
+    table = table.dropna(axis=1, how="all")
+    centre, spread = table.mean(), table.std(ddof=0)
     scale = spread.where(spread > 1e-9, 1.0)
     fitted = LogisticRegression(C=c, class_weight="balanced", max_iter=1000)
     fitted.fit(((table - centre) / scale).fillna(0).to_numpy(), labels)
