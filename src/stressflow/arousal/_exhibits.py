@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from stressflow._output.exhibits import Exhibits
 from stressflow._output.tables import read_table
@@ -32,7 +31,8 @@ def write_exhibits(
     add_conditions(exhibits, means.dropna(subset="mean_state"), conditions)
     add_fits(exhibits, fits, recordings)
 
-    usable = recordings.dropna(subset="mean_state").sort_values("ks", key=pd.isna, kind="stable")["subject"].tolist()
+    with_state = recordings.dropna(subset="mean_state")
+    usable = with_state.sort_values("intervals", ascending=False, kind="stable")["subject"].tolist()
     if not usable:
         exhibits.lacks(_ITEMS, "skin-conductance responses")
     else:

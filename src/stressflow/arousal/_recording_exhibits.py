@@ -46,9 +46,10 @@ def add_recordings(
             states[name], beats[name], results.fits["p0"].iloc[0], subject.events_of(name), conditions
         )
         caption = (
-            f"Stress state of subject {subject.id} in recording {name}. Bands are 95% limits, and dashed lines mark "
-            "the subject's average over all recordings, p0. In (vi), red is above 90% and green below 10%. Without "
-            "heartbeats, both models rest on the responses alone."
+            f"Stress state of subject {subject.id} in recording {name}. Bands are 95% limits; the published "
+            "model's take the walk's variance as known, and are somewhat too narrow. Dashed lines mark the subject's "
+            "average over all recordings, p0. In (vi), red is above 90% and green below 10%. Without heartbeats, "
+            "both models rest on the responses alone."
         )
         number = subject.recordings.index(name) + 1
         exhibits.figure(f"stress_state_{number}", figure, numbers, caption, "both", ["Figure 1"])

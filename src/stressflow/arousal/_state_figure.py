@@ -52,7 +52,7 @@ def state_figure(
     if np.isnan(p0):
         numbers = states[["time_s", "conductance_us"]]
         for axes in (state, chance, certainty):
-            _say(axes, "The state is undefined")
+            _say(axes, "Without responses, the state is undefined")
     else:
         numbers = _draw_estimates(state, chance, certainty, states, p0)
 
@@ -74,7 +74,7 @@ def _draw_skin(skin: Axes, ticks: Axes, states: pd.DataFrame) -> None:
     ticks.set(ylim=(0, 1), yticks=[])
     if len(runs := true_runs(states["response"].isna().to_numpy()) * STEP_S / 60):
         bars = [(start, end - start) for start, end in runs]
-        ticks.broken_barh(bars, (0, 1), color=style.PURPLE, linewidth=0, label="not observed")
+        ticks.broken_barh(bars, (0, 0.3), color=style.PURPLE, linewidth=0.6, label="not observed")
 
 
 def _draw_heart(axes: Axes, beats: pd.DataFrame) -> None:

@@ -121,4 +121,5 @@ def _split_at_steps(series: Series, mean_s: Floats, kappa_s: Floats) -> Pieces:
     to_s = (np.minimum(step + 1, end[owner]) - begin[owner]) * STEP_S
     # Intervals from a file can overlap their time stamps a little.
     order = np.argsort(step, kind="stable")
-    return Pieces(*(part[order] for part in (step, from_s, to_s, left == 0, mean_s[used][owner], kappa_s[used][owner])))
+    beat = used[owner[order]]
+    return Pieces(step[order], from_s[order], to_s[order], left[order] == 0, mean_s[beat], kappa_s[beat])
