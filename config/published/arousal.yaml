@@ -52,3 +52,6 @@ departures:
   - printed: "η is chosen from −1e-5 to −1e-4, and θ and κ are fitted without the state."
     ours: "That, and beside it the joint model: η ≤ 0, θ and κ within EM, and a drift of the heart's own."
     why: "On that grid the heart moves by at most 0.1 ms for each unit of the state, and the estimate rests on the responses alone."
+  - printed: "The limits take the walk's estimated variance as known."
+    ours: "Those, and beside them limits around the same estimate that are averaged over the variance."
+    why: "A hundred responses fix the variance only roughly, so the printed limits are too narrow."

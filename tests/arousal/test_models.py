@@ -27,16 +27,17 @@ def recovered(fit_model, **truth):
         fits.append(fit_model([observations], SETTINGS))
         track = fits[-1].tracks[0]
         errors.append(track.beta0 + track.state - log_odds)
-        covered.append((track.limits[0] < log_odds - track.beta0) & (log_odds - track.beta0 < track.limits[1]))
+        low, high = track.beta0 + track.corrected_limits
+        covered.append((low < log_odds) & (log_odds < high))
     assert all(fit.converged for fit in fits)
     return fits, np.sqrt(np.mean(np.square(errors))), np.mean(covered)
 
 
 def test_joint_model_recovers_a_linked_heart_and_beats_the_published_one():
-    published, published_error, _ = recovered(fit_published, eta_s=-0.03)
+    published, published_error, published_covered = recovered(fit_published, eta_s=-0.03)
     fits, error, covered = recovered(fit_joint, eta_s=-0.03)
     assert error < 0.75 * published_error
-    assert covered > 0.9
+    assert min(covered, published_covered) > 0.9
     assert np.median([fit.eta_s for fit in fits]) == pytest.approx(-0.03, rel=0.25)
     assert np.median([fit.walk_variance for fit in fits]) == pytest.approx(5e-4, rel=0.5)
     assert np.mean([fit.hearts[0].kappa_s for fit in fits]) == pytest.approx(600, rel=0.05)
@@ -146,7 +147,7 @@ def test_odd_subjects_give_finite_states(seed):
 
 def test_certainty_and_limits_are_those_of_the_corrected_eq_17():
     x, sd, beta0 = 0.4, 0.5, -3.0
-    track = Track(np.array([x]), np.array([sd]), beta0, np.empty(0), np.empty(0))
+    track = Track(np.array([x]), np.array([sd]), np.array([sd]), beta0, np.empty(0), np.empty(0))
 
     def density(p):
         return np.exp(-((logit(p) - beta0 - x) ** 2) / (2 * sd**2)) / (np.sqrt(2 * np.pi * sd**2) * p * (1 - p))

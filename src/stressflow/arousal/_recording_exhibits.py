@@ -47,9 +47,9 @@ def add_recordings(
         )
         caption = (
             f"Stress state of subject {subject.id} in recording {name}. Bands are 95% limits; the published "
-            "model's take the walk's variance as known, and are somewhat too narrow. Dashed lines mark the subject's "
-            "average over all recordings, p0. In (vi), red is above 90% and green below 10%. Without heartbeats, "
-            "both models rest on the responses alone."
+            "model's take the walk's variance as known, and its dotted limits allow for the doubt about it. Dashed "
+            "lines mark the subject's average over all recordings, p0. In (vi), red is above 90% and green below "
+            "10%. Without heartbeats, both models rest on the responses alone."
         )
         number = subject.recordings.index(name) + 1
         exhibits.figure(f"stress_state_{number}", figure, numbers, caption, "both", ["Figure 1"])

@@ -9,6 +9,7 @@ from stressflow._output.tables import read_table, write_table
 from stressflow.signals.model import NORMAL
 
 MODELS = ("published", "joint")
+ESTIMATES = ("state", "sd", "corrected_sd")
 CERTAIN = 0.9
 """The paper marks certainty above this, and below 1 less this."""
 
@@ -25,7 +26,7 @@ COLUMNS = {
     ],
     "states": [
         "recording", "time_s", "condition", "conductance_us", "response",
-        *(f"{model}_{name}" for model in MODELS for name in ("state", "sd")),
+        *(f"{model}_{name}" for model in MODELS for name in ESTIMATES),
     ],
     "beats": [
         "recording", "time_s", "rr_s", "label",

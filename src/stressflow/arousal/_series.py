@@ -30,11 +30,15 @@ class Series:
     end_steps: Floats
     nn_s: Floats
 
-    def tracks(self, state: Floats, variance: Floats, mean_rr_s: Floats, rescaled: Floats) -> tuple[Track, ...]:
-        edges = np.flatnonzero(self.starts)[1:]
+    def tracks(
+        self, state: Floats, variance: Floats, corrected_variance: Floats, mean_rr_s: Floats, rescaled: Floats
+    ) -> tuple[Track, ...]:
+        parts = np.split(
+            np.array([state, variance**0.5, corrected_variance**0.5]), np.flatnonzero(self.starts)[1:], axis=1
+        )
         return tuple(
-            Track(x, sd, self.beta0, mean_rr_s[self.recording == index], rescaled[self.recording == index])
-            for index, (x, sd) in enumerate(zip(np.split(state, edges), np.split(variance**0.5, edges), strict=True))
+            Track(x, sd, wider, self.beta0, mean_rr_s[self.recording == index], rescaled[self.recording == index])
+            for index, (x, sd, wider) in enumerate(parts)
         )
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from scipy.special import logit
 
 from stressflow._output import style
-from stressflow.arousal._results import CERTAIN, MODELS
+from stressflow.arousal._results import CERTAIN, ESTIMATES, MODELS
 from stressflow.arousal.model import STEP_S, Track
 from stressflow.signals.masks import true_runs
 from stressflow.signals.model import NORMAL
@@ -95,8 +95,12 @@ def _draw_estimates(state: Axes, chance: Axes, certainty: Axes, states: pd.DataF
     drawn = states.iloc[np.unique(np.linspace(0, len(states) - 1, _MOST_POINTS).astype(int))]
     minutes, numbers = drawn["time_s"] / 60, {"time_s": drawn["time_s"]}
     for model, colour in MODEL_COLOURS.items():
-        mean, sd = (drawn[f"{model}_{name}"].to_numpy() for name in ("state", "sd"))
-        track = Track(mean, sd, logit(p0), np.empty(0), np.empty(0))
+        mean, sd, corrected_sd = (drawn[f"{model}_{name}"].to_numpy() for name in ESTIMATES)
+        track = Track(mean, sd, corrected_sd, logit(p0), np.empty(0), np.empty(0))
+        if model == "published":
+            for side, limit in zip(("low", "high"), track.corrected_limits, strict=True):
+                state.plot(minutes, limit, ":", color=colour, linewidth=0.9, label="published, corrected limits")
+                numbers[f"published_corrected_{side}"] = limit
         for axes, name, line, (low, high) in (
             (state, "state", track.state, track.limits),
             (chance, "probability", track.probability, track.probability_limits),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtri
 
-from stressflow.arousal._results import CERTAIN, COLUMNS, MODELS, SubjectResults, least_regular_s
+from stressflow.arousal._results import CERTAIN, COLUMNS, ESTIMATES, MODELS, SubjectResults, least_regular_s
 from stressflow.arousal.joint import fit_joint
 from stressflow.arousal.model import STEP_S, Heart, Observations, StateFit, Track, observe
 from stressflow.arousal.published import fit_published
@@ -85,7 +85,7 @@ def _steps(subject: Subject, recording: Recording, seen: Observations, tracks: M
         "conductance_us": np.where(recording.conductance.masked, np.nan, recording.conductance.clean_us),
         "response": seen.responses,
     }
-    columns |= {f"{model}_{name}": getattr(track, name) for model, track in tracks.items() for name in ("state", "sd")}
+    columns |= {f"{model}_{name}": getattr(track, name) for model, track in tracks.items() for name in ESTIMATES}
     return pd.DataFrame(columns).reindex(columns=COLUMNS["states"])
 
 

@@ -48,7 +48,7 @@ def fit_joint(recordings: Sequence[Observations], settings: ArousalSettings) -> 
     mean_s[heart.used] = ahead_s = heart.mean_s(base_s, smoothed.predicted)
     spread = 1 / kappa_s + smoothed.predicted_variance[heart.step] / ahead_s**3
     rescaled[heart.used] = rescale(heart.w_s, ahead_s, 1 / spread)
-    tracks = series.tracks(average.state, average.variance, mean_s, rescaled)
+    tracks = series.tracks(average.state, average.variance, average.variance, mean_s, rescaled)
     if not len(heart.w_s):
         return StateFit(tracks, (None,) * len(tracks), walk_variance, np.nan, 0.0, iterations, converged)
 

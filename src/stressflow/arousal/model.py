@@ -36,10 +36,14 @@ class Track:
 
     `mean_rr_s` and `rescaled` have a value a beat: the model's mean of the interval that ends there, and that
     interval rescaled for a KS plot. They are NaN where the interval was not used.
+
+    The published model's `sd` is the paper's, which takes the walk's variance as known. `corrected_sd` allows for the
+    doubt about it. In the joint model both do.
     """
 
     state: NDArray[np.float64]
     sd: NDArray[np.float64]
+    corrected_sd: NDArray[np.float64]
     beta0: float
     mean_rr_s: NDArray[np.float64]
     rescaled: NDArray[np.float64]
@@ -48,6 +52,10 @@ class Track:
     def limits(self) -> NDArray[np.float64]:
         """The lower and upper 95% limits of the state."""
         return self.state + np.outer([-_NORMAL_95, _NORMAL_95], self.sd)
+
+    @property
+    def corrected_limits(self) -> NDArray[np.float64]:
+        return self.state + np.outer([-_NORMAL_95, _NORMAL_95], self.corrected_sd)
 
     @property
     def probability(self) -> NDArray[np.float64]:

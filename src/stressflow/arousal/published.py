@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 from scipy.optimize import brentq
 
+from stressflow.arousal._average import average_over_walks
 from stressflow.arousal._kernels import Floats, Pieces, Symmetric, expected_heart_likelihood, forward_filter, smooth
 from stressflow.arousal._series import WALK_VARIANCE_RANGE, Series, heart_share, join
 from stressflow.arousal.model import STEP_S, Heart, Observations, StateFit
@@ -32,8 +33,10 @@ def fit_published(recordings: Sequence[Observations], settings: ArousalSettings)
     state, variance = em.smoothed.mean[0], em.smoothed.variance[0]
     used = ~np.isnan(mean_s)
     mean_s[used] += em.eta_s * state[series.end_steps[used].astype(int)]
+    average = average_over_walks(em.sites, series.starts, em.covariances()[1], None)
+    corrected_variance = average.variance + (average.state - state) ** 2
     return StateFit(
-        series.tracks(state, variance, mean_s, rescale(series.nn_s, mean_s, kappa_s)),
+        series.tracks(state, variance, corrected_variance, mean_s, rescale(series.nn_s, mean_s, kappa_s)),
         tuple(Heart(fits[n].theta, fits[n].kappa_s) if n in fits else None for n in range(len(recordings))),
         em.walk_variance,
         em.eta_s if fits else np.nan,
