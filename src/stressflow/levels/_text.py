@@ -102,7 +102,8 @@ def methods(results: Results, conditions: Conditions, settings: LevelsSettings) 
         "whichever signals were usable in a window, tested by leaving out one subject at a time (a fiftieth of them, "
         "if more than 50). Intervals are percentiles of resamples of subjects. The permutation test swaps the labels "
         f"of each subject’s conditions (between subjects, for those with one), with the predictions held fixed. The "
-        f"seed was {settings.seed}."
+        f"seed was {settings.seed}. The core features were chosen with the public eegmat and gudb studies in view, so "
+        "scores on those are optimistic."
     )
 
 
