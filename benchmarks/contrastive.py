@@ -8,7 +8,7 @@ turns, step by step, so that other load on the machine falls on both.
 
 import argparse
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import torch
@@ -59,10 +59,11 @@ def torch_losses(model: nn.Module, windows: NDArray[np.float32], steps: int) -> 
         yield loss.item()
 
 
-def timed(losses: Iterator[float], clock: Callable[[], float]) -> tuple[float, float]:
-    started = clock()
+def timed(losses: Iterator[float]) -> tuple[float, float, float]:
+    """The next step's CPU time, wall-clock time and loss."""
+    cpu, wall = time.process_time(), time.perf_counter()
     loss = next(losses)
-    return clock() - started, loss
+    return time.process_time() - cpu, time.perf_counter() - wall, loss
 
 
 def main() -> None:
@@ -72,7 +73,6 @@ def main() -> None:
     options = parser.parse_args()
     confine_jax()
     torch.set_num_threads(options.threads)
-    clock, kind = (time.process_time, "CPU") if options.threads == 1 else (time.perf_counter, "wall-clock")
 
     rng, steps = np.random.default_rng(SEED), WARM_UP_STEPS + options.steps
     phase = np.arange(SAMPLES) / rng.uniform(150, 250, (SETTINGS.batch_size, 1))
@@ -82,15 +82,16 @@ def main() -> None:
     assert sum(parameter.numel() for parameter in model.parameters()) == count_parameters(start.network)
     ours = (float(state.history[-1, 0]) for state in pretrain(start, windows, SETTINGS, steps, SEED, options.threads))
     theirs = torch_losses(model, windows, steps)
-    seconds, losses = np.array([[timed(side, clock) for side in (ours, theirs)] for _ in range(steps)]).T
+    *seconds, losses = np.array([[timed(ours), timed(theirs)] for _ in range(steps)]).T
 
     # The second loss follows an update, so it checks the gradients and Adam too.
     np.testing.assert_allclose(*losses[:, :WARM_UP_STEPS], rtol=1e-3)
-    medians = np.median(seconds[:, WARM_UP_STEPS:], axis=1)
-    print(f"Median {kind} time of {options.steps} steps on {options.threads} thread(s)")
-    for name, median, loss in zip(("stressflow", f"PyTorch {torch.__version__}"), medians, losses, strict=True):
-        print(f"{name:<24}{median:6.3f} s   first losses {loss[0]:.5f}, {loss[1]:.5f}")
-    print(f"stressflow is {medians[1] / medians[0]:.2f} times as fast (target {TARGET})")
+    cpu, wall = np.median(np.array(seconds)[:, :, WARM_UP_STEPS:], axis=2)
+    print(f"Median of {options.steps} steps on {options.threads} thread(s)")
+    for side, name in enumerate(("stressflow", f"PyTorch {torch.__version__}")):
+        first, second = losses[side, :2]
+        print(f"{name:<22}CPU {cpu[side]:.3f} s, wall clock {wall[side]:.3f} s; losses {first:.5f}, {second:.5f}")
+    print(f"Times as fast: {cpu[1] / cpu[0]:.2f} in CPU time, {wall[1] / wall[0]:.2f} by the clock (target {TARGET})")
 
 
 if __name__ == "__main__":

@@ -209,6 +209,16 @@ def test_what_cannot_be_scored_says_why(data, tmp_path, monkeypatch, kept, ids, 
     assert len({item for made in index["exhibits"] for item in made["items"]} | set(index["lacks"])) == 7
 
 
+def test_one_window_a_class_and_person_scores_what_it_can(data, tmp_path, monkeypatch):
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+    windows = data[0].query("onset_s == 0 and subject in ('c', 'd')")
+    cohort = cohort_of(windows.reset_index(drop=True), data[1][windows.index], tmp_path, ("c", "d"))
+    tables = evaluate(cohort)
+    scored = tables["scores"].query("reason == ''")
+    assert set(zip(scored["split"], scored["training_percent"], strict=True)) == {("subject", 70)}
+    assert "Table 4" in exhibits_of(cohort, tables, tmp_path)["lacks"]
+
+
 def test_the_papers_confusion_matrix_gives_its_table_3():
     truth, predicted = np.repeat([[0, 0, 1, 1], [0, 1, 0, 1]], [141, 36, 42, 65], axis=1)
     table = class_table(Predictions(("physical", "mental"), np.zeros(284), truth, predicted))

@@ -5,7 +5,9 @@ from stressflow.contrastive._plan import Cutting, encoder_plans
 CONTRASTIVE = f"{RESULTS}/contrastive"
 CONTRASTIVE_SUBJECTS = tuple(subject.id for subject in subjects_for("contrastive"))
 CONTRASTIVE_WINDOWS = for_subjects(f"{CONTRASTIVE}/windows/{{subject}}", "contrastive")
-CONTRASTIVE_TABLES = {name: f"{CONTRASTIVE}/{name}.tsv" for name in ("scores", "predictions", "training", "activations", "windows")}
+CONTRASTIVE_TABLES = {
+    name: f"{CONTRASTIVE}/{name}.tsv" for name in ("scores", "predictions", "training", "activations", "windows")
+}
 ENCODER_PLANS = encoder_plans(SETTINGS.contrastive, len(CONTRASTIVE_SUBJECTS))
 
 
@@ -25,7 +27,9 @@ rule contrastive_windows:
     resources:
         **scaled(mem_mb=500, mem_per_mb=15, minutes=5, minutes_per_mb=0.05),
     params:
-        **tracked("contrastive", subject=subject_of, conditions=STUDY.conditions, cutting=Cutting.of(SETTINGS.contrastive)),
+        **tracked(
+            "contrastive", subject=subject_of, conditions=STUDY.conditions, cutting=Cutting.of(SETTINGS.contrastive)
+        ),
     script:
         "../scripts/contrastive_windows.py"
 
@@ -65,7 +69,9 @@ rule contrastive_scores:
     resources:
         **scaled(mem_mb=2000, mem_per_mb=4, minutes=15, minutes_per_mb=1),
     params:
-        **tracked("contrastive", settings=SETTINGS.contrastive, conditions=STUDY.conditions, subjects=CONTRASTIVE_SUBJECTS),
+        **tracked(
+            "contrastive", settings=SETTINGS.contrastive, conditions=STUDY.conditions, subjects=CONTRASTIVE_SUBJECTS
+        ),
     script:
         "../scripts/contrastive_scores.py"
 
@@ -83,7 +89,9 @@ rule contrastive_exhibits:
     resources:
         **scaled(mem_mb=1000, mem_per_mb=10, minutes=5, minutes_per_mb=0.05),
     params:
-        **tracked("contrastive", settings=SETTINGS.contrastive, conditions=STUDY.conditions, simulated=STUDY.origin.simulated),
+        **tracked(
+            "contrastive", settings=SETTINGS.contrastive, conditions=STUDY.conditions, simulated=STUDY.origin.simulated
+        ),
     script:
         "../scripts/contrastive_exhibits.py"
 

@@ -66,8 +66,7 @@ def save_windows(folder: str | Path, table: pd.DataFrame, values: NDArray[np.flo
 
 def load_table(folders: Sequence[str]) -> pd.DataFrame:
     """Every window of the cohort, those left out too."""
-    table = read_tables([Path(folder, _TABLE) for folder in folders], text=["calibration"])
-    return table.fillna({"calibration": "", "reason": ""})
+    return read_tables([Path(folder, _TABLE) for folder in folders], text=["calibration"])
 
 
 def usable(table: pd.DataFrame) -> pd.DataFrame:

@@ -46,7 +46,9 @@ def _comparisons(exhibits: Exhibits, results: Results) -> None:
         figure = _figures.scores_figure(scores, scores["chance"].dropna().iloc[0])
         exhibits.figure("scores", figure, scores, caption, "both")
     for split, (method, tested) in _SPLITS.items():
-        caption = f"Learned, untrained and conventional features, tested {tested}. {results.schedule(split)}"
+        majority = select(scores, split=split)["majority"].max()
+        guess = f" Always naming the commonest class has an accuracy of {majority:.2f}." if majority > 0 else ""
+        caption = f"Learned, untrained and conventional features, tested {tested}.{guess} {results.schedule(split)}"
         exhibits.table(f"comparison_{split}", _tables.comparison_table(results, split), caption, method, ["Table 5"])
     if results.headline("baseline"):
         caption = (
@@ -92,7 +94,8 @@ def _training(exhibits: Exhibits, results: Results) -> None:
     figure = _figures.training_figure(results.training)
     exhibits.figure("training", figure, results.training, caption, "both", ["Figure 3"])
     for task, curve in select(results.training, split="random").groupby("task"):
-        exhibits.value(f"{task}_loss_falls", curve["loss"].iloc[-1] < curve["loss"].iloc[0])
+        first, last = curve["loss"].iloc[[0, -1]]
+        exhibits.value(f"{task}_loss_falls", last < first)
 
 
 def _activations(exhibits: Exhibits, results: Results, conditions: Conditions) -> None:

@@ -12,7 +12,7 @@ from stressflow.learning.scores import Predictions
 
 _FEATURE_STYLES = {"learned": (BLUE, "o"), "untrained": (ORANGE, "s"), "conventional": (GREEN, "^")}
 _TASKS = {
-    "pretraining": ("Pretraining", "NT-Xent loss", "Share matched to their copy"),
+    "pretraining": ("Pretraining", "NT-Xent loss", "Share of pairs matched"),
     "classifier": ("Classifier", "Cross-entropy", "Training accuracy"),
 }
 
@@ -37,7 +37,7 @@ def scores_figure(scores: pd.DataFrame, chance: float) -> Figure:
 
 
 def training_figure(training: pd.DataFrame) -> Figure:
-    figure, panels = new_figure(2, 2, height_in=4.6)
+    figure, panels = new_figure(2, 2, height_in=4.8)
     handles = {}
     for row, (task, (title, *labels)) in zip(panels, _TASKS.items(), strict=True):
         for axes, column, label in zip(row, ("loss", "accuracy"), labels, strict=True):
@@ -47,7 +47,7 @@ def training_figure(training: pd.DataFrame) -> Figure:
                 name = SPLIT_NAMES[split] + ", a line a fold" * (split == "subject")
                 (handles[name],) = axes.plot(curve["epoch"], curve[column], **style)
             axes.set(title=f"{title}: {column}", xlabel="Epoch", ylabel=label)
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+            axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
         row[0].set_ylim(bottom=0)
     figure.legend(handles.values(), handles, loc="outside upper center", ncols=2)
     return figure

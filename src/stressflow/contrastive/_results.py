@@ -34,7 +34,7 @@ class Results:
 
     @classmethod
     def load(cls, files: Mapping[str, str], classes: tuple[str, ...], settings: ContrastiveSettings) -> "Results":
-        tables = {name: read_table(file).fillna({"reason": ""}) for name, file in files.items()}
+        tables = {name: read_table(file) for name, file in files.items()}
         return cls(**tables, classes=classes, settings=settings)
 
     def headline(self, calibration: str = "none") -> dict[str, Any]:

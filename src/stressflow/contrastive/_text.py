@@ -51,7 +51,10 @@ def further_findings(results: Results) -> Iterator[str]:
     for other, question in (("untrained", "What pretraining adds"), ("conventional", "Against conventional features")):
         gains = [gain for split in ("subject", "random") if (gain := _gain(results, other, split))]
         if gains:
-            yield f"{question}: compared with {_FEATURES[other]}, the learned ones did {', and '.join(gains)}."
+            yield (
+                f"{question}: compared with {_FEATURES[other]}, {_CLASSIFIERS[keys['classifier']]} on the learned "
+                f"ones did {', and '.join(gains)}."
+            )
     if calibrated := results.headline("baseline"):
         score = results.score(**calibrated)
         opening = f"With each person’s features taken relative to {results.settings.baseline_s:g} s of their baseline"
@@ -69,8 +72,8 @@ def _gain(results: Results, other: str, split: str) -> str:
     gain = results.score(**learned)["balanced_accuracy"] - results.score(**control)["balanced_accuracy"]
     low, high = gain_interval(results.predicted(**learned), results.predicted(**control), results.settings.seed)
     verdict = "better" if low > 0 else "worse" if high < 0 else "neither clearly better nor worse"
-    interval = "one subject, so no interval" if np.isnan(low) else f"95% interval {low:+.2f} to {high:+.2f}"
-    return f"{verdict} under the {split} split ({gain:+.2f} in balanced accuracy; {interval})"
+    interval = "one subject, so no interval" if np.isnan(low) else f"95% interval {low:+z.2f} to {high:+z.2f}"
+    return f"{verdict} under the {split} split ({gain:+z.2f} in balanced accuracy; {interval})"
 
 
 def methods(results: Results) -> Iterator[str]:
