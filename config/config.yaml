@@ -109,7 +109,8 @@ arousal:
   max_iterations: 200
 
 levels:
-  # ECG cleaning and detector: those of `signals.ecg`, or the paper’s. Choices: default, published.
+  # ECG cleaning, and the detectors of beats and breaths: those of `signals`, or the paper’s. Choices: default,
+  # published.
   preprocessing: default
   # Length of a window. Under 25 s it holds no whole LF cycle.
   window_s: 60.0

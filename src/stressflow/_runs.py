@@ -36,7 +36,7 @@ def study_file(name: str, home: Path) -> Path:
 def open_study(config: Mapping[str, Any], home: Path, first: bool = True) -> Study:
     """The study that `config` names, or the demo, with the rest of `config` as overrides."""
     overrides = {key: value for key, value in config.items() if key != "study"}
-    defaults = None  # LEAD: home / "config" / "config.yaml"
+    defaults = home / "config" / "config.yaml"
     if "study" in config:
         return load_study(study_file(str(config["study"]), home), overrides, defaults, check_files=first)
     if first:

@@ -16,7 +16,6 @@ from stressflow.io.read import companion_files
 from stressflow.simulate._sheets import file_names as demo_file_names
 from stressflow.study._needs import fed_subjects, what_is_lacking
 from stressflow.study.model import ANALYSES
-from stressflow.study.settings.ecg import published_preprocessing
 
 HOME = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1]
 # With --use-conda, jobs run in the environment that the user made from this file, which needs its neighbours to install.
@@ -80,7 +79,7 @@ def if_fed(analysis, *files):
 
 def signals_for(analysis):
     """The folder of a subject's signals, as a pattern: the analysis's own if it follows its paper's preprocessing."""
-    own = getattr(getattr(SETTINGS, analysis), "preprocessing", None) == "published"
+    own = SETTINGS.signals_of(analysis) != SETTINGS.signals
     return f"{RESULTS}/{analysis}/signals/{{subject}}" if own else f"{RESULTS}/signals/{{subject}}"
 
 
@@ -153,10 +152,6 @@ def signals_params(settings):
 def recorded_part(wildcards):
     """The subject without events or trials, on which no signal depends."""
     return replace(subject_of(wildcards), events=(), trials=())
-
-
-def published_signals_settings(wildcards):
-    return replace(SETTINGS.signals, ecg=published_preprocessing(SETTINGS.signals.ecg, wildcards.analysis))
 
 
 def begin_run():

@@ -3,10 +3,6 @@
 LEVELS = f"{RESULTS}/levels"
 LEVELS_SUBJECTS = [replace(subject, sources=(), trials=(), edits=()) for subject in subjects_for("levels")]
 LEVELS_TABLES = {name: f"{LEVELS}/{name}.tsv" for name in ("scores", "confusions", "predictions", "selection")}
-LEVELS_SIGNAL_SETTINGS = {
-    "default": SETTINGS.signals,
-    "published": replace(SETTINGS.signals, ecg=published_preprocessing(SETTINGS.signals.ecg, "levels")),
-}[SETTINGS.levels.preprocessing]
 
 
 # A window takes about a millisecond, so one job for the cohort costs less than starting one for each subject.
@@ -46,7 +42,7 @@ rule levels_scores:
             "levels",
             classes=STUDY.conditions.levels,
             settings=SETTINGS.levels,
-            signal_settings=LEVELS_SIGNAL_SETTINGS,
+            signal_settings=SETTINGS.signals_of("levels"),
             study=STUDY.name,
             simulated=STUDY.origin.simulated,
         ),

@@ -29,7 +29,7 @@ use rule signals_subject as signals_as_published with:
     wildcard_constraints:
         analysis="|".join(ANALYSES),
     params:
-        **signals_params(published_signals_settings),
+        **signals_params(lambda wildcards: SETTINGS.signals_of(wildcards.analysis)),
 
 
 rule signals_quality:

@@ -392,7 +392,7 @@ properties:
     type: object
     properties:
       preprocessing:
-        description: 'ECG cleaning and detector: those of `signals.ecg`, or the paper’s.'
+        description: 'ECG cleaning, and the detectors of beats and breaths: those of `signals`, or the paper’s.'
         type: string
         enum:
         - default

@@ -77,7 +77,11 @@ def further_findings(results: Results) -> Iterator[str]:
 
 def methods(results: Results, conditions: Conditions, settings: LevelsSettings) -> Iterator[str]:
     stretch_s = settings.calibration_windows * settings.window_s
-    detector = "Beats in an ECG came from the Pan-Tompkins detector. " if settings.preprocessing == "published" else ""
+    detector = (
+        "Beats in an ECG came from the Pan-Tompkins detector, and breaths from Lu’s moving average. "
+        if settings.preprocessing == "published"
+        else ""
+    )
     yield (
         f"Each stretch of {listed(conditions.levels)} was cut into {settings.window_s:g} s windows without overlap; a "
         f"last window up to 10% short was kept. A signal gave features where it filled {settings.min_coverage:.0%} of "

@@ -1,10 +1,10 @@
 """Every setting, with its default: one frozen dataclass a section of config.yaml."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from stressflow.study.settings.arousal import ArousalSettings
 from stressflow.study.settings.contrastive import ContrastiveSettings
-from stressflow.study.settings.ecg import EcgSettings
+from stressflow.study.settings.ecg import EcgSettings, published_preprocessing
 from stressflow.study.settings.eda import EdaSettings
 from stressflow.study.settings.heartbeat import HeartbeatSettings
 from stressflow.study.settings.levels import LevelsSettings
@@ -29,3 +29,10 @@ class Settings:
     levels: LevelsSettings = field(default_factory=LevelsSettings)
     contrastive: ContrastiveSettings = field(default_factory=ContrastiveSettings)
     simulate: SimulateSettings = field(default_factory=SimulateSettings)
+
+    def signals_of(self, analysis: str) -> SignalsSettings:
+        """How signals are processed for an analysis: as its paper did, if its `preprocessing` says so."""
+        if getattr(getattr(self, analysis), "preprocessing", None) != "published":
+            return self.signals
+        rsp = replace(self.signals.rsp, detector="moving_average") if analysis == "levels" else self.signals.rsp
+        return replace(self.signals, ecg=published_preprocessing(self.signals.ecg, analysis), rsp=rsp)

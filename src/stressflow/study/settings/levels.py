@@ -11,7 +11,7 @@ CLASSIFIERS = ("svm", "lda", "knn", "adaboost", "random_forest", "xgboost")
 class LevelsSettings:
     preprocessing: str = setting(
         "default",
-        "ECG cleaning and detector: those of `signals.ecg`, or the paper’s.",
+        "ECG cleaning, and the detectors of beats and breaths: those of `signals`, or the paper’s.",
         choices=("default", "published"),
     )
     window_s: float = setting(60.0, "Length of a window. Under 25 s it holds no whole LF cycle.", minimum=10)
