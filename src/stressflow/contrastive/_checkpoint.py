@@ -59,10 +59,10 @@ def _save(path: Path, training: Training) -> None:
 
 
 def _load(path: Path, start: Training) -> Training:
-    structure = jax.tree.structure(start)
+    leaves, structure = jax.tree.flatten(start)
     try:
         with path.open("rb") as file, np.load(file) as saved:
-            return jax.tree.unflatten(structure, [saved[f"arr_{index}"] for index in range(structure.num_leaves)])
+            return jax.tree.unflatten(structure, [saved[f"arr_{index}"] for index in range(len(leaves))])
     except (BadZipFile, EOFError, KeyError, ValueError) as error:
         terminal.warning("%s is damaged (%s), so it is not used", path, error)
         return start

@@ -43,9 +43,10 @@ def further_findings(results: Results) -> Iterator[str]:
     random = results.score(**keys | {"split": "random"})
     if not random["reason"]:
         yield (
-            f"Under the paper’s random split the same model scores {with_interval(random)}, with an accuracy of "
-            f"{random['accuracy']:.2f} where always naming the commonest class gives {random['majority']:.2f}. That "
-            "split puts overlapping windows of one person on both sides, so it does not tell how the model does on "
+            f"Under the paper’s random split the same model scores {with_interval(random)} on "
+            f"{counted(int(random['windows']), 'test window')}, with an accuracy of {random['accuracy']:.2f} where "
+            f"always naming the commonest class gives {random['majority']:.2f}. That split puts overlapping windows "
+            "of one person on both sides, so it does not tell how the model does on "
             f"someone new. {results.schedule('random')}"
         )
     for other, question in (("untrained", "What pretraining adds"), ("conventional", "Against conventional features")):
