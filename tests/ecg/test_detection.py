@@ -131,6 +131,14 @@ def test_every_detector_is_timed_on_the_waveform_whatever_the_unit_and_polarity(
     assert len(beats.time_s) <= len(true_s) + 1
 
 
+def test_a_recording_may_end_at_any_point_of_a_beat_with_manikandans_detector(heart):
+    true_s = heart.beats_s()
+    values = heart.ecg(true_s)
+    for stop in round(250 * true_s[20]) + np.arange(-12, 40, 2):
+        beats = heart.process(values[:stop], detector="manikandan2012")[1]
+        assert beats.time_s[:20] == pytest.approx(true_s[:20], abs=0.001)
+
+
 def test_moriet_mahoudeaux_keeps_its_minimum_distance(heart):
     values = heart.ecg(heart.beats_s(bpm=165))
     beats = heart.process(values, detector="moriet_mahoudeaux")[1]

@@ -112,4 +112,7 @@ def _neurokit(ecg: Samples, method: str) -> Indices:
     rate_hz = round(ECG_RATE_HZ)
     if method in _OWN_CLEANING:
         values = neurokit2.ecg_clean(values, sampling_rate=rate_hz, method=method)
-    return np.asarray(neurokit2.ecg_findpeaks(values, sampling_rate=rate_hz, method=method)["ECG_R_Peaks"], np.intp)
+    # manikandan2012 fails on a beat at the very end, so every method gets a second of silence there.
+    found = neurokit2.ecg_findpeaks(np.pad(values, (0, rate_hz)), sampling_rate=rate_hz, method=method)
+    beats = np.asarray(found["ECG_R_Peaks"], np.intp)
+    return beats[beats < len(ecg)]
