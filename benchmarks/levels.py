@@ -20,8 +20,9 @@ from sklearn.svm import SVC
 from stressflow.learning.scores import score_confusion, subject_interval
 from stressflow.levels._cohort import cohort_tables
 from stressflow.levels._plan import plan_for
+from stressflow.levels._windows import CALIBRATIONS, available_features
 from stressflow.levels.evaluation import cross_validate_headline
-from stressflow.levels.windows import CALIBRATIONS, available_features, subject_windows
+from stressflow.levels.windows import subject_windows
 from stressflow.signals._pipeline import process_subject
 from stressflow.study.load import load_study
 from stressflow.study.model import Study

@@ -13,13 +13,13 @@ from sklearn.svm import SVC
 
 from stressflow.learning.scores import score_confusion
 from stressflow.learning.splits import subject_folds
+from stressflow.levels._classifiers import fit_classifier, tune_svm
 from stressflow.levels._plan import plan_for
-from stressflow.levels.classifiers import fit_classifier, tune_svm
+from stressflow.levels._windows import CALIBRATIONS
 from stressflow.levels.evaluation import Design, cross_validate, cross_validate_headline
 from stressflow.levels.features import FEATURE_SETS, FEATURES
 from stressflow.levels.headline import fit_headline
 from stressflow.levels.selection import out_of_bag, select_features
-from stressflow.levels.windows import CALIBRATIONS
 from stressflow.study.settings.levels import CLASSIFIERS, LevelsSettings
 
 

@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from stressflow.levels._windows import CALIBRATION_STRETCH, available_features
 from stressflow.levels.features import ECG, FEATURE_SETS, FEATURES, RSP, calibrate, measure
-from stressflow.levels.windows import CALIBRATION_STRETCH, available_features, subject_windows
+from stressflow.levels.windows import subject_windows
 from stressflow.signals.model import Beats, Breaths, Quality, Recording
 from stressflow.study.model import Event
 

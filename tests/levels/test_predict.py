@@ -7,9 +7,10 @@ import pytest
 
 from stressflow.errors import InputError
 from stressflow.levels._cohort import study_model
+from stressflow.levels._windows import CALIBRATION_STRETCH
 from stressflow.levels.model import load_model, save_model
 from stressflow.levels.predict import predict
-from stressflow.levels.windows import CALIBRATION_STRETCH, subject_windows
+from stressflow.levels.windows import subject_windows
 from stressflow.signals.model import Quality, Recording
 from stressflow.study.model import Event
 from stressflow.study.settings import SignalsSettings

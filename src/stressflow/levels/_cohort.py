@@ -11,10 +11,10 @@ from sklearn.multiclass import OneVsRestClassifier
 from stressflow._output.logs import progress
 from stressflow.learning._table import score_row, score_table
 from stressflow.levels._plan import HEADLINE, Plan, plan_for
+from stressflow.levels._windows import CALIBRATIONS, LIVE_CALIBRATIONS, available_features
 from stressflow.levels.evaluation import Design, Outcome, cross_validate, cross_validate_headline
 from stressflow.levels.headline import fit_headline
 from stressflow.levels.model import Headline, Model
-from stressflow.levels.windows import CALIBRATIONS, LIVE_CALIBRATIONS, available_features
 from stressflow.study.settings import SignalsSettings
 from stressflow.study.settings.levels import LevelsSettings
 

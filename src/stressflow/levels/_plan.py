@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from stressflow.levels._windows import available_features
 from stressflow.levels.features import ECG, FEATURE_SETS, RSP
-from stressflow.levels.windows import available_features
 
 PUBLISHED = ("recording", "random")
 """The paper's calibration and split."""

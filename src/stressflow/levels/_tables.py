@@ -21,9 +21,9 @@ from stressflow.levels._results import (
     protocol_name,
     rows_of,
 )
+from stressflow.levels._windows import available_features, usable
 from stressflow.levels.features import ECG, RSP
 from stressflow.levels.model import Headline
-from stressflow.levels.windows import available_features, usable
 
 
 def interval(score: Any) -> str:

@@ -7,8 +7,8 @@ import pandas as pd
 from stressflow.levels._plan import PUBLISHED
 from stressflow.levels._results import CLASSIFIER_NAMES, SET_NAMES, SIGNAL_NAMES, Results, headline_key, rows_of
 from stressflow.levels._tables import interval
+from stressflow.levels._windows import available_features
 from stressflow.levels.features import signals_of
-from stressflow.levels.windows import available_features
 from stressflow.study.model import Conditions
 from stressflow.study.settings.levels import LevelsSettings
 

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from stressflow.learning.scores import Predictions
 from stressflow.learning.splits import Fold, random_split, subject_folds
+from stressflow.levels._classifiers import Classifier, Preparation, fit_classifier, prepare
 from stressflow.levels._plan import HEADLINE
-from stressflow.levels.classifiers import Classifier, Preparation, fit_classifier, prepare
+from stressflow.levels._windows import available_features, usable
 from stressflow.levels.features import FEATURE_SETS, signals_of
 from stressflow.levels.headline import fit_headline
 from stressflow.levels.model import Headline
-from stressflow.levels.windows import available_features, usable
 from stressflow.study.settings.levels import LevelsSettings
 
 _MOST_HEADLINE_FOLDS = 50

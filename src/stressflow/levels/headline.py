@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression
 
+from stressflow.levels._windows import usable
 from stressflow.levels.features import FEATURE_SETS, SIGNALS
 from stressflow.levels.model import Headline, LinearRule
-from stressflow.levels.windows import usable
 from stressflow.study.settings.levels import LevelsSettings
 
 

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from stressflow.errors import InputError
+from stressflow.levels._windows import LIVE_CALIBRATIONS, usable
 from stressflow.levels.features import FEATURES, SIGNALS
-from stressflow.levels.windows import LIVE_CALIBRATIONS, usable
 from stressflow.study.settings import SignalsSettings
 
 # Raise it when the meaning of a field or of a feature changes, and keep reading the older files.

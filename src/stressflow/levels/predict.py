@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from stressflow.errors import InputError
+from stressflow.levels._windows import calibrated, calibration_stretch, measure_events, reasons, usable, whole, withheld
 from stressflow.levels.model import Model
-from stressflow.levels.windows import calibrated, calibration_stretch, measure_events, reasons, usable, whole, withheld
 from stressflow.signals.model import Recording
 from stressflow.study.model import Event
 
