@@ -154,7 +154,16 @@ def recorded_part(wildcards):
     return replace(subject_of(wildcards), events=(), trials=())
 
 
+def drop_idle_rate_limit():
+    """Snakemake's default limit of 100 jobs a second never binds on one machine, but for each job that ends it leaves a
+    timer that rechecks every waiting job once a second, until that takes a whole core."""
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limiter and workflow.local_exec and limiter.max_jobs / limiter.timespan >= 100:
+        workflow.scheduler.job_rate_limiter = None
+
+
 def begin_run():
+    drop_idle_rate_limit()
     try:
         _runs.claim(RESULTS)
     except InputError as error:
