@@ -16,9 +16,10 @@ from stressflow._output.tables import read_table
 from stressflow.study.model import ANALYSES
 
 SMALL = (
-    "simulate={subjects: 3}",
+    "simulate={subjects: 4}",
     "levels={classifiers: [svm], trees: 3, elimination_share: 0.6, svm_c: [1], svm_gamma: [1], subject_folds: 2}",
-    "contrastive={epochs: 1, subject_epochs: 1, folds: 2, window_s: 4, step_s: 12, classifiers: {fcnn_epochs: 2, trees: 3}}",
+    "contrastive={epochs: 1, subject_epochs: 1, folds: 2, window_s: 4, step_s: 12,"
+    " classifiers: {fcnn_epochs: 2, trees: 3}}",
 )
 SCORES = "features classifier calibration split headline accuracy balanced_accuracy ci_low ci_high"
 FIXED_COLUMNS = {
@@ -131,7 +132,7 @@ def test_a_browser_shows_every_image_and_loads_nothing_from_elsewhere(site, tmp_
             })));
             done({
               images: images.length, broken: images.filter(image => !image.naturalWidth).length,
-              remote: performance.getEntriesByType("resource").filter(entry => !/^(file|data):/.test(entry.name)).length,
+              remote: performance.getEntriesByType("resource").filter(({name}) => !/^(file|data):/.test(name)).length,
               overflows: inner.documentElement.scrollWidth > frame.contentWindow.innerWidth,
             });
           };

@@ -61,7 +61,8 @@ def detect(ecg: Samples, live: NDArray[np.bool_]) -> Detection:
     starts = np.arange(0, energy.shape[1], _BLOCK)
     floor = np.array([_floor(band, live[::4]) for band in energy])
     level = np.array([_first_level(band, starts, live[::4]) for band in energy])
-    beats, templates = np.empty(0, np.intp), []
+    beats = np.empty(0, np.intp)
+    templates: list[tuple[int, Samples]] = []
     for turn in range(_PASSES):
         if turn:
             level = np.array([np.interp(starts, beats, _level_of(band[beats])) for band in energy])
@@ -158,11 +159,11 @@ def _height_evidence(height: Floats, noise: Floats) -> tuple[Floats, Floats]:
 
 def _templates(bands: Samples, beats: Indices, noise: Floats, level: Floats) -> list[tuple[int, Samples]]:
     """The QRS complex in each band, for each stretch of the recording, with the band sample where that begins."""
-    templates = []
+    templates: list[tuple[int, Samples]] = []
     for stretch in stretches(len(beats), _SHAPE_BEATS):
         chosen = exemplars(beats[stretch], noise[stretch])
         shapes = windows(bands, chosen, _SHAPE_HALF + _SHAPE_REACH) / np.sqrt(level, dtype=np.float32)[:, None, None]
-        alike, shifts = align(shapes.transpose(1, 0, 2), _SHAPE_REACH)
+        alike, shifts = align(shapes.transpose(1, 0, 2).astype(np.float32, copy=False), _SHAPE_REACH)
         start = int(beats[stretch[0]]) if templates else 0
         templates.append((start, windows(bands, chosen[alike] + shifts, _SHAPE_HALF).mean(axis=1)))
     return templates
@@ -214,7 +215,7 @@ def _best_path(time_s: Floats, evidence: Floats, log_height: Floats, expected_s:
                 best, previous[this] = total[other] - cost, other
         total[this] = best + evidence[this] + _RHYTHM_REWARD
     chosen = np.zeros(count, np.bool_)
-    this = total.argmax() if count else -1
+    this = int(total.argmax()) if count else -1
     while this >= 0:
         chosen[this] = True
         this = previous[this]

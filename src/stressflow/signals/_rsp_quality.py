@@ -40,7 +40,8 @@ def without_breathing(
     values: Samples, rate_hz: float, stretches: NDArray[np.intp], settings: RspSettings
 ) -> NDArray[np.bool_]:
     """Samples where the breathing band is no stronger than the noise above it, or far fainter than elsewhere."""
-    spans, band, noise = [], [], []
+    spans: list[tuple[int, int]] = []
+    band, noise = [], []
     for start, stop in stretches:
         count = max(round((stop - start) / (_WINDOW_S * rate_hz)), 1)
         length = (stop - start) // count
