@@ -28,7 +28,7 @@ def long_recordings(root: Path) -> None:
 
 
 def many_subjects(folder: Path) -> None:
-    """Each subject has a file of their own for each of three signals in two recordings, and all five analyses."""
+    """Each subject has a file of their own for each of three signals in three recordings, and all five analyses."""
     cost([*snakemake("signals"), "--config", "simulate={subjects: 1}"], folder)
     data, names = folder / "results" / "demo" / "data", [f"p{number}" for number in range(SUBJECTS)]
     for name in names:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from stressflow.study.model import Event, Trial
 
-RECORDINGS = ("session", "mast")
+RECORDINGS = ("session", "mast", "after")
 STRESS = {"rest": -0.6, "recovery": -0.3, "moderate": 0.5, "high": 1.3, "cold_pressor": 0.9, "arithmetic": 1.1}
 """The state that each condition draws an average person towards."""
 
@@ -48,6 +48,7 @@ def plan(subject: str, seed: int) -> Protocol:
         ]
     for block, duration_s in enumerate(_MAST_BLOCKS_S):
         events.append(Event("mast", sum(_MAST_BLOCKS_S[:block]), duration_s, ("cold_pressor", "arithmetic")[block % 2]))
+    events.append(Event("after", 0.0, 120.0, "recovery"))
     return Protocol(number, reactivity, tuple(events), tuple(trials), _ratings(rng, reactivity))
 
 
