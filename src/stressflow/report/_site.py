@@ -21,6 +21,7 @@ from stressflow.study._needs import what_is_lacking
 from stressflow.study.model import ANALYSES, Study
 
 _TEMPLATES = Path(__file__).with_name("templates")
+_ACRONYMS = ("fcnn", "ks", "roc", "rr", "svm")
 _METHOD_LABELS = {
     "published": "as published",
     "corrected": "corrected or extended",
@@ -52,7 +53,7 @@ def write_report(
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_TEMPLATES), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
-    environment.filters |= {"cell": format_cell, "url": quote}
+    environment.filters |= {"cell": format_cell, "url": quote, "heading": _heading}
     environment.globals |= {"study": study, "papers": papers, "method_labels": _METHOD_LABELS, "verdicts": VERDICTS}
 
     def render(template: str, page: str, **values: Any) -> None:
@@ -86,6 +87,11 @@ def write_report(
                 if index["subject"] == subject.id
             ],
         )
+
+
+def _heading(name: str) -> str:
+    text = " ".join(word.upper() if word in _ACRONYMS else word for word in name.split("_"))
+    return text[0].upper() + text[1:]
 
 
 def _gather(site: Path, results: Path, files: Sequence[str]) -> tuple[dict[str, list[Any]], dict[str, list[str]]]:
@@ -123,7 +129,7 @@ def _paper(
         page = "" if index["subject"] is None else quote(f"subjects/{index['subject']}.html")
         for exhibit in index["exhibits"]:
             for item in exhibit["items"]:
-                link = {"href": f"{page}#{name}-{exhibit['name']}", "text": exhibit["name"].replace("_", " ")}
+                link = {"href": f"{page}#{name}-{exhibit['name']}", "text": _heading(exhibit["name"])}
                 links.setdefault(item, []).append(link)
     return {
         "name": name,
