@@ -27,6 +27,7 @@ ip address add 127.0.0.2/8 dev lo # Slurm resolves no name until there is an add
 echo "127.0.0.1 localhost node" >/run/hosts
 mount --bind /run/hosts /etc/hosts
 
+cpus=$(env -u OMP_NUM_THREADS nproc)
 echo "CgroupPlugin=cgroup/v1" >/etc/slurm/cgroup.conf
 cat >/etc/slurm/slurm.conf <<CONF
 ClusterName=demo
@@ -45,7 +46,7 @@ SlurmctldLogFile=/run/slurm/slurmctld.log
 SlurmdLogFile=/run/slurm/slurmd.log
 JobCompType=jobcomp/filetxt
 JobCompLoc=/run/slurm/jobs.log
-NodeName=node NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 1024 * 0.9)}' /proc/meminfo)
+NodeName=node NodeAddr=127.0.0.1 CPUs=$cpus RealMemory=$(awk '/MemTotal/ {print int($2 / 1024 * 0.9)}' /proc/meminfo)
 PartitionName=main Nodes=node Default=YES MaxTime=INFINITE State=UP
 CONF
 trap 'cp /run/slurm/*.log . 2>/dev/null || true' EXIT
@@ -61,6 +62,6 @@ done
 sinfo
 
 # This cluster keeps no accounts, so job states come from squeue, not sacct.
-"$checkout/.venv/bin/stressflow" run "$@" --profile slurm --slurm-status-command squeue \
+"$checkout/.venv/bin/stressflow" run "$@" --profile slurm --max-threads "$cpus" --slurm-status-command squeue \
     --slurm-init-seconds-before-status-checks 5 --seconds-between-status-checks 5
 echo "Slurm ran $(grep -c JobState=COMPLETED /run/slurm/jobs.log || true) jobs."
