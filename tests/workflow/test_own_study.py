@@ -125,9 +125,10 @@ def test_a_killed_run_finishes_with_the_tables_of_an_unbroken_one(own, tmp_path,
 
 
 def test_one_setting_gives_an_analysis_its_papers_preprocessing(own):
-    jobs = own.planned(config=["spectra={preprocessing: published}"])
+    config = ["spectra={preprocessing: published}"]
+    jobs = own.planned(config=config)
     assert {rule.split("_")[0] for rule, _ in jobs if rule != "signals_as_published"} == {"spectra", "report", "all"}
-    own.run("results/own/spectra/signals/007")
+    own.run("results/own/spectra/signals/007", config=config)
     default, published = (read_table(own.results / f / "007/1_2/beats.tsv") for f in ("signals", "spectra/signals"))
     assert len(published) == pytest.approx(len(default), rel=0.1)
     assert published["time_s"].tolist() != default["time_s"].tolist()
