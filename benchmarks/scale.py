@@ -28,16 +28,21 @@ def long_recordings(root: Path) -> None:
 
 
 def many_subjects(folder: Path) -> None:
-    """Each subject has a file of their own for each of three signals in three recordings, and all five analyses."""
+    """Each subject has files of their own, all of which are checked, and feeds all five analyses."""
     cost([*snakemake("signals"), "--config", "simulate={subjects: 1}"], folder)
     data, names = folder / "results" / "demo" / "data", [f"p{number}" for number in range(SUBJECTS)]
     for name in names:
         shutil.copytree(data / "sim01", data / name, copy_function=os.link)
-    for sheet in data.glob("*.tsv"):
-        header, rows = sheet.read_text().split("\n", maxsplit=1)
-        sheet.write_text(header + "\n" + "".join(rows.replace("sim01", name) for name in names))
-    dry = cost([*snakemake("--dry-run"), "--config", f"study={data / 'study.yaml'}", "name=many"], folder)
-    print(f"dry run of {SUBJECTS} subjects, every file checked: {dry.wall_s:.1f} s ({dry.cpu_s:.1f} s of CPU)")
+    (data / "study.yaml").write_text((data / "study.yaml").read_text().replace("ratings: ratings.tsv\n", ""))
+    sheets = {sheet: sheet.read_text().splitlines(keepends=True) for sheet in data.glob("*.tsv")}
+    for case, left_out in (("three recordings", ()), ("one recording", ("\tmast\t", "\tafter\t"))):
+        for sheet, (header, *rows) in sheets.items():
+            own = "".join(row for row in rows if not any(word in row for word in left_out))
+            sheet.write_text(header + "".join(own.replace("sim01", name) for name in names))
+        classes = "conditions={types: [moderate, high]}"
+        config = ["--config", f"study={data / 'study.yaml'}", "name=many", classes]
+        dry = cost([*snakemake("--dry-run"), *config], folder)
+        print(f"dry run of {SUBJECTS} subjects with three signals in {case}: {dry.wall_s:.1f} s", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 # The study, and the helpers with which the rules are wired to it.
 
+import gc
 import hashlib
 import os
 import re
@@ -16,6 +17,9 @@ from stressflow.io.read import companion_files
 from stressflow.simulate._sheets import file_names as demo_file_names
 from stressflow.study._needs import fed_subjects, what_is_lacking
 from stressflow.study.model import ANALYSES
+
+# A large cohort makes millions of objects that all stay alive, and searching them for garbage is wasted time.
+gc.set_threshold(200_000)
 
 HOME = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1]
 # With --use-conda, jobs run in the environment that the user made from this file, which needs its neighbours to install.
@@ -45,16 +49,17 @@ def tracked(stage, **values):
 
     Snakemake compares only built-in types, so a digest of the values stands beside them.
     """
-
-    def resolved(value):
-        return lambda wildcards: value(wildcards) if callable(value) else value
-
-    params = {name: resolved(value) for name, value in values.items()}
+    functions = [value for value in values.values() if callable(value)]
+    fixed = repr([_runs.code_digest(stage), *(value for value in values.values() if not callable(value))])
 
     def digest(wildcards):
-        text = repr([_runs.code_digest(stage), *(param(wildcards) for param in params.values())])
-        return hashlib.sha256(text.encode()).hexdigest()
+        return hashlib.sha256(repr([fixed, *(function(wildcards) for function in functions)]).encode()).hexdigest()
 
+    def shielded(value):
+        """Snakemake would look for wildcards in text, but leaves what a function returns."""
+        return (lambda wildcards: value) if isinstance(value, str | list | tuple) else value
+
+    params = {name: shielded(value) for name, value in values.items()}
     return {**params, "digest": digest}
 
 
@@ -105,8 +110,11 @@ def figure_scope(wildcards):
 
 def size_mb(files):
     """The size of files and folders; of those that exist so far, as in a dry run."""
-    paths = [path for file in map(Path, files) for path in (file.rglob("*") if file.is_dir() else [file])]
-    return sum(path.stat().st_size for path in paths if path.is_file()) / 1e6
+    total = 0
+    for file in files:
+        inside = [os.path.join(folder, name) for folder, _, names in os.walk(file) for name in names]
+        total += sum(os.path.getsize(path) for path in inside or [file] if os.path.isfile(path))
+    return total / 1e6
 
 
 def scaled(mem_mb, mem_per_mb, minutes, minutes_per_mb):

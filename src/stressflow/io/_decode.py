@@ -49,6 +49,8 @@ def encoding_of(start: bytes) -> str:
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
+    if start.isascii() and 0 not in start:
+        return "utf-8"
     for zeros, others, encoding in ((start[1::2], start[::2], "utf-16-le"), (start[::2], start[1::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and others.count(0) <= len(others) / 50:
             return encoding

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import compress, repeat
 from pathlib import Path
 
 from stressflow.errors import InputError
@@ -20,7 +21,7 @@ from stressflow.io._decode import line_blocks
 from stressflow.io._names import is_time, likely_kind, split_unit
 from stressflow.io._units import is_unit
 
-_HEAD_BYTES = 1 << 14
+_HEAD_BYTES = 1 << 12
 _HEAD_LINES = 300
 _SAMPLE_ROWS = 24
 
@@ -53,10 +54,10 @@ def head_lines(path: Path) -> list[str]:
 
 
 def find_layout(lines: list[str]) -> Layout:
-    filled = [(number, line) for number, line in enumerate(lines) if line.strip(' \t,;|"\xa0')]
+    filled = list(compress(enumerate(lines), map(str.strip, lines, repeat(' \t,;|"\xa0'))))
     if not filled:
         raise InputError("the file is empty")
-    rows = [line for _, line in filled if not is_comment(line)]
+    rows = [line for _, line in filled if line[0] != "#" or not is_comment(line)]
     # Titles and headers are at the top, so the later rows show what data looks like.
     body = rows[len(rows) // 2 :]
     body = body[:: max(1, len(body) // _SAMPLE_ROWS)]
